@@ -1,0 +1,1 @@
+"""The stages of an incremental interpreter, after Amtrup's MILC."""

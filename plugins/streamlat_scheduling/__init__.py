@@ -1,0 +1,1 @@
+"""German and English for arranging appointments, with calendar arithmetic."""

@@ -1,0 +1,1 @@
+"""Understand and translate a speech recognizer's lattice while it arrives."""

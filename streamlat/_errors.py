@@ -1,0 +1,55 @@
+"""The errors that streamlat raises on purpose."""
+
+from __future__ import annotations
+
+
+class StreamlatError(Exception):
+    """Something went wrong that the message explains, with no need for a traceback."""
+
+
+class UsageError(StreamlatError, ValueError):
+    """A call, an option or a pipeline is wrong. Nothing has run."""
+
+
+class LimitError(StreamlatError):
+    """The work would pass a stated limit."""
+
+
+class InputError(StreamlatError):
+    """A file or a message cannot be read. `message` gives the cause and the remedy."""
+
+    def __init__(
+        self,
+        message: str,
+        *,
+        file: str | None = None,
+        line: int | None = None,
+        column: int | None = None,
+    ) -> None:
+        super().__init__(message)
+        self.message = message
+        self.file = file
+        self.line = line
+        self.column = column
+
+    def __str__(self) -> str:
+        if self.file is None:
+            return self.message if self.line is None else f"line {self.line}: {self.message}"
+        place = (str(part) for part in (self.file, self.line, self.column) if part is not None)
+        return f"{':'.join(place)}: {self.message}"
+
+
+class GrammarError(InputError):
+    """A grammar, a lexicon or another part of a pack is wrong."""
+
+
+class StageError(StreamlatError):
+    """A stage failed, which ends the utterance. Its own exception is the `__cause__`."""
+
+    def __init__(self, stage: str, reason: str) -> None:
+        super().__init__(stage, reason)
+        self.stage = stage
+        self.reason = reason
+
+    def __str__(self) -> str:
+        return f"stage {self.stage!r} failed: {self.reason}"

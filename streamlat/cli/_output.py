@@ -1,0 +1,29 @@
+"""Write results and errors to the terminal."""
+
+from __future__ import annotations
+
+import json
+import re
+import sys
+
+_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """The text with its control characters spelt out, so that it cannot steer a terminal."""
+    return _CONTROLS.sub(lambda match: f"\\u{ord(match[0]):04x}", text)
+
+
+def say(text: str) -> None:
+    """Print a result for people."""
+    print(printable(text), flush=True)
+
+
+def say_json(record: object) -> None:
+    """Print a result for programs, on one line."""
+    say(json.dumps(record, ensure_ascii=False, allow_nan=False))
+
+
+def complain(error: object) -> None:
+    """Print an error or a warning."""
+    print(f"streamlat: {printable(str(error))}", file=sys.stderr, flush=True)
