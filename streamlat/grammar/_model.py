@@ -1,0 +1,100 @@
+"""Rules and grammars, whichever notation they were read from."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+
+import attrs
+
+from ..fs import FeatureStructure, Types, subsumes
+from ..fs._scanner import Place
+
+
+@attrs.frozen
+class Annotation:
+    """What stands in braces after a category. `place` is that of the text's first character."""
+
+    text: str
+    place: Place
+
+
+@attrs.frozen
+class Example:
+    """Words that a rule is meant for, and perhaps their translation."""
+
+    text: str
+    translation: str | None
+    place: Place
+
+
+@attrs.frozen
+class Daughter:
+    """One item on the right of a rule: a category or else a terminal."""
+
+    category: FeatureStructure | None
+    terminal: str | None = None
+    optional: bool = False
+    annotation: Annotation | None = None
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True)
+class Rule:
+    """A rule. In `structure`, slot 0 is the mother and slot i + 1 is daughter i."""
+
+    name: str
+    structure: FeatureStructure
+    daughters: tuple[Daughter, ...]
+    place: Place
+    cost: float = 0.0
+    head: int = 0
+    annotation: Annotation | None = None
+    examples: tuple[Example, ...] = ()
+
+    @property
+    def mother(self) -> FeatureStructure:
+        """The category that the rule builds, before any daughter is known."""
+        return self.structure.at(0)
+
+    def __repr__(self) -> str:
+        return f"<Rule {self.name}>"
+
+
+@attrs.frozen(eq=False, repr=False, kw_only=True)
+class Grammar:
+    """Rules over one `Types`, the categories that are goals, and those that may be skipped."""
+
+    types: Types
+    rules: tuple[Rule, ...]
+    goals: tuple[FeatureStructure, ...] = ()
+    skips: tuple[FeatureStructure, ...] = ()
+    files: tuple[Path, ...] = ()
+    terminals: frozenset[str] = attrs.field(init=False)
+
+    @terminals.default
+    def _terminals(self) -> frozenset[str]:
+        found = (daughter.terminal for rule in self.rules for daughter in rule.daughters)
+        return frozenset(terminal for terminal in found if terminal is not None)
+
+    def is_goal(self, category: FeatureStructure) -> bool:
+        """Whether a goal subsumes the category. With no goal stated, all categories are goals."""
+        return not self.goals or any(subsumes(goal, category) for goal in self.goals)
+
+    def is_skipped(self, category: FeatureStructure) -> bool:
+        """Whether the category may be passed over between two daughters."""
+        return any(subsumes(skip, category) for skip in self.skips)
+
+    def respell(self, key: Callable[[str], str]) -> Grammar:
+        """The grammar with each terminal replaced by its key, such as its lower case."""
+
+        def respelt(rule: Rule) -> Rule:
+            daughters = tuple(
+                d if d.terminal is None else attrs.evolve(d, terminal=key(d.terminal))
+                for d in rule.daughters
+            )
+            return rule if daughters == rule.daughters else attrs.evolve(rule, daughters=daughters)
+
+        return attrs.evolve(self, rules=tuple(map(respelt, self.rules)))
+
+    def __repr__(self) -> str:
+        return f"<Grammar: {len(self.rules)} rules>"
