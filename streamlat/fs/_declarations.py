@@ -17,7 +17,7 @@ from ._values import check_macro
 KEYWORDS = ("include", "type", "macro", "goal", "skip", "rule")
 
 _BUILT_IN = """
-type top. type bool = true | false. type string. type int. type slots.
+type top. type bool = true | false. type string. type int. type rule_slots.
 type list = empty_list | nonempty_list. type nonempty_list [first: top, rest: top].
 """
 

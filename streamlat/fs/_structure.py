@@ -65,7 +65,7 @@ class FeatureStructure:
         found = types._memo.get((self, feature))
         if found is None:
             sort = self._code[0][0][0]
-            is_slot = feature.isdigit() and sort == types._masks["slots"]
+            is_slot = feature.isdigit() and sort == types._masks["rule_slots"]
             if not is_slot and feature not in types._appropriate(sort):
                 return None
             graph = Graph(types)
@@ -112,7 +112,7 @@ def _merge(graph: Graph, root: Node, other: FeatureStructure, slot: int | None) 
     if graph.types is not other._types:
         raise UsageError("these structures have different Types; read their files into one")
     if slot is not None:
-        graph.narrow(root, graph.types._masks["slots"])
+        graph.narrow(root, graph.types._masks["rule_slots"])
     graph.merge(root if slot is None else graph.child(root, str(slot)), graph.thaw(other._code))
     return finish(graph, root)
 
@@ -121,6 +121,20 @@ def _unify(a: FeatureStructure, b: FeatureStructure, slot: int | None) -> Featur
     graph = Graph(a._types)
     try:
         return _merge(graph, graph.thaw(a._code), b, slot)
+    except Mismatch:
+        return None
+
+
+def absorb(
+    structure: FeatureStructure, slot: str, category: FeatureStructure, keep: str | None = None
+) -> FeatureStructure | None:
+    """Unify a daughter into a rule's structure. Returns the other slots, or the one to keep."""
+    graph = Graph(structure._types)
+    root = graph.thaw(structure._code)
+    try:
+        graph.merge(graph.child(root, slot), graph.thaw(category._code))
+        del root.links[slot]
+        return finish(graph, root if keep is None else graph.child(root, keep))
     except Mismatch:
         return None
 
@@ -137,6 +151,13 @@ def unify(a: FeatureStructure, b: FeatureStructure) -> FeatureStructure | None:
 
 def subsumes(general: FeatureStructure, specific: FeatureStructure) -> bool:
     """Whether the second structure says all that the first does."""
+    (sort, leaves, links), *_ = general._code[0]
+    if general._types is specific._types:
+        below = specific._code[0][0][0]
+        if general._types._meet(sort, below) != below:
+            return False
+        if not (leaves or links or general._code[1]):
+            return True
     return unify(general, specific) is specific
 
 
@@ -174,6 +195,6 @@ def explain(a: FeatureStructure, b: FeatureStructure, *, slot: int | None = None
     try:
         _merge(graph, root, b, slot)
     except Mismatch as mismatch:
-        in_slot = slot is not None and a.is_a("slots")
+        in_slot = slot is not None and a.is_a("rule_slots")
         return describe(graph, graph.child(root, str(slot)) if in_slot else root, mismatch)
     return None

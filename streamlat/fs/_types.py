@@ -84,7 +84,7 @@ class Types:
         self._int = self._masks["int"]
         self._bearers = {name: sum(kinds.values()) for name, kinds in self._features.items()}
         self._varying = frozenset(name for name, kinds in self._features.items() if len(kinds) > 1)
-        open_ended = self._string | self._int | self._masks["slots"]
+        open_ended = self._string | self._int | self._masks["rule_slots"]
         for bearers in self._bearers.values():
             open_ended |= bearers
         self._atoms = frozenset(m for m in self._names if m.bit_count() == 1 and not m & open_ended)

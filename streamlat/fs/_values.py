@@ -163,7 +163,7 @@ class ValueReader:
         """Read a feature's name, and infer that the node is of a type that has it."""
         types, cursor = self.types, self.cursor
         if cursor.next.text.isdigit():
-            token, bearers = cursor.take(), types._masks["slots"]
+            token, bearers = cursor.take(), types._masks["rule_slots"]
         else:
             token = cursor.expect("name", "a feature")
             bearers = types._bearers.get(token.text, 0)

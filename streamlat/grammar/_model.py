@@ -4,11 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import attrs
 
-from ..fs import FeatureStructure, Types, subsumes
+from ..fs import FeatureStructure, Types, subsumes, unify
 from ..fs._scanner import Place
+from ._nltk_printing import NAME, name_of, show_nltk
+
+__all__ = ["NAME", "Annotation", "Daughter", "Example", "Grammar", "Rule", "show_category"]
+
+MAX_DAUGHTERS = 100
+MAX_OPTIONAL = 8
+
+
+def show_category(category: FeatureStructure, *, features: bool = True) -> str:
+    """A category in the notation of its grammar, or just its name."""
+    if NAME in category.types._features:
+        return show_nltk(category, features=features)
+    return str(category) if features else category.type
+
+
+class _Compiled(dict[Any, Any]):
+    """What parsers have worked out about a grammar. It stays in its process."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Compiled, ()
 
 
 @attrs.frozen
@@ -51,6 +72,13 @@ class Rule:
     annotation: Annotation | None = None
     examples: tuple[Example, ...] = ()
 
+    def __attrs_post_init__(self) -> None:
+        if len(self.daughters) > MAX_DAUGHTERS:
+            raise self.place.error(f"a rule has at most {MAX_DAUGHTERS} daughters; split it")
+        if sum(daughter.optional for daughter in self.daughters) > MAX_OPTIONAL:
+            message = f"a rule has at most {MAX_OPTIONAL} optional daughters; split it"
+            raise self.place.error(message)
+
     @property
     def mother(self) -> FeatureStructure:
         """The category that the rule builds, before any daughter is known."""
@@ -70,6 +98,7 @@ class Grammar:
     skips: tuple[FeatureStructure, ...] = ()
     files: tuple[Path, ...] = ()
     terminals: frozenset[str] = attrs.field(init=False)
+    _compiled: _Compiled = attrs.field(init=False, factory=_Compiled)
 
     @terminals.default
     def _terminals(self) -> frozenset[str]:
@@ -78,6 +107,8 @@ class Grammar:
 
     def is_goal(self, category: FeatureStructure) -> bool:
         """Whether a goal subsumes the category. With no goal stated, all categories are goals."""
+        if NAME in self.types._features:  # NLTK's start symbol need only unify.
+            return any(_named_alike(goal, category) for goal in self.goals)
         return not self.goals or any(subsumes(goal, category) for goal in self.goals)
 
     def is_skipped(self, category: FeatureStructure) -> bool:
@@ -98,3 +129,7 @@ class Grammar:
 
     def __repr__(self) -> str:
         return f"<Grammar: {len(self.rules)} rules>"
+
+
+def _named_alike(goal: FeatureStructure, category: FeatureStructure) -> bool:
+    return name_of(goal) == name_of(category) and unify(goal, category) is not None

@@ -177,7 +177,7 @@ def _read_rule(types: Types, cursor: Cursor) -> Rule:
     cost = _read_cost(cursor)
     cursor.expect(":", "':' or a cost")
     reader = ValueReader(types, cursor)
-    root = Node(types._masks["slots"])
+    root = Node(types._masks["rule_slots"])
     reader.value(reader.graph.child(root, "0"))
     annotation = _annotation(cursor)
     cursor.expect("->")
