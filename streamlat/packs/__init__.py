@@ -1,0 +1,7 @@
+"""Packs: the lexicon, grammars and transfer rules for a pair of languages, as plain data."""
+
+from ._forms import Reading
+from ._language import IdiomNode, Language, Token
+from ._pack import Pack, load_pack
+
+__all__ = ["IdiomNode", "Language", "Pack", "Reading", "Token", "load_pack"]

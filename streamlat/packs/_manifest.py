@@ -1,0 +1,100 @@
+"""Read `pack.toml`, which says what files make a pack."""
+
+from __future__ import annotations
+
+import os
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from .._errors import GrammarError, InputError
+from .._registry import suggest
+from .._text import read_text
+
+VERSION = 1
+GRAMMARS = ("compounds", "phrases", "clauses", "repair", "generation")
+_SHARED = ("roles", "words", "transfer")
+_OWN = ("types", "morphology", *GRAMMARS, "corpus")
+
+
+class Manifest:
+    """A pack's names, and the patterns of its files."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.file = str(folder / "pack.toml")
+        try:
+            self._text = read_text(self.file)
+            table = tomllib.loads(self._text)
+        except InputError as error:
+            raise GrammarError(error.message, file=self.file, line=error.line) from None
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise GrammarError(f"this is not TOML: {error}", file=self.file) from None
+        if table.get("version") != VERSION:
+            message = f"this streamlat reads packs that say version = {VERSION}"
+            raise self.error("version", message)
+        self._only(table, ("version", "name", "source", "target", "sides", "languages", *_SHARED))
+        self.name, self.source, self.target = (
+            self._name(table, key) for key in ("name", "source", "target")
+        )
+        self.sides = self._strings(table, "sides") or [self.source, self.target]
+        if self.source == self.target or sorted(self.sides) != sorted([self.source, self.target]):
+            raise self.error("sides", "source and target must differ, and be the two sides")
+        self.patterns: dict[tuple[str | None, str], list[str]] = {
+            (None, key): self._strings(table, key) for key in _SHARED
+        }
+        languages = table.get("languages")
+        for code in self.sides:
+            own = languages.get(code) if isinstance(languages, dict) else None
+            if not isinstance(own, dict):
+                raise self.error("languages", f"add a table [languages.{code}]")
+            self._only(own, _OWN)
+            self.patterns |= {(code, key): self._strings(own, key) for key in _OWN}
+        self._files: dict[tuple[str | None, str], list[Path]] = {}
+
+    def files(self, language: str | None, key: str) -> list[Path]:
+        """The files under a key, in the order listed, and by name within a pattern."""
+        if (language, key) not in self._files:
+            found = (path for text in self.patterns[language, key] for path in self.matches(text))
+            self._files[language, key] = list(dict.fromkeys(found))
+        return self._files[language, key]
+
+    def matches(self, pattern: str) -> list[Path]:
+        """A plain name stands for its file even if that is missing, so that reading says so."""
+        parts = Path(pattern).parts
+        fixed = next((i for i, part in enumerate(parts) if re.search(r"[*?[]", part)), len(parts))
+        base = Path(os.path.normpath(self.folder.joinpath(*parts[:fixed])))
+        if fixed == len(parts):
+            return [base]
+        try:
+            found = sorted(base.glob("/".join(parts[fixed:])))
+        except ValueError as error:
+            raise self.error(pattern, f"{pattern!r} is no pattern for files: {error}") from None
+        # Editors and macOS leave hidden companions beside a file.
+        return [path for path in found if not path.name.startswith(".")]
+
+    def error(self, word: str, message: str) -> GrammarError:
+        """An error at the first line that holds the word."""
+        lines = enumerate(self._text.splitlines(), 1)
+        return GrammarError(
+            message, file=self.file, line=next((n for n, text in lines if word in text), None)
+        )
+
+    def _only(self, table: Mapping[str, Any], known: Iterable[str]) -> None:
+        for key in table:
+            if key not in known:
+                raise self.error(key, f"there is no setting {key!r} here; {suggest(key, known)}")
+
+    def _name(self, table: Mapping[str, Any], key: str) -> str:
+        value = table.get(key)
+        if not isinstance(value, str) or not value:
+            raise self.error(key, f'give the pack\'s {key} as a string: {key} = "…"')
+        return value
+
+    def _strings(self, table: Mapping[str, Any], key: str) -> list[str]:
+        value = table.get(key, [])
+        if not isinstance(value, list) or not all(isinstance(v, str) and v for v in value):
+            raise self.error(key, f'{key} is a list of strings: {key} = ["…"]')
+        return value

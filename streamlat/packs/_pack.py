@@ -1,0 +1,72 @@
+"""Find a pack, and join its two languages."""
+
+from __future__ import annotations
+
+import functools
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from .._errors import GrammarError, UsageError
+from .._registry import load_plugin
+from ._compiler import Compiler
+from ._language import Language
+from ._manifest import Manifest
+
+
+class Pack:
+    """The data for translating one language into another. `load_pack` is the usual way to one.
+
+    A faulty statement raises `GrammarError` when its part is first used. With `on_error` it is
+    reported there and left out.
+    """
+
+    def __init__(
+        self,
+        folder: str | os.PathLike[str],
+        *,
+        on_error: Callable[[GrammarError], None] | None = None,
+    ) -> None:
+        self.folder = Path(folder).resolve()
+        manifest = Manifest(self.folder)
+        self._compiler = Compiler(manifest, on_error)
+        self.name = manifest.name
+        self.source = Language(self._compiler, manifest.source)
+        self.target = Language(self._compiler, manifest.target)
+
+    def __repr__(self) -> str:
+        return f"<Pack {self.name}>"
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return load_pack, (self.folder,)
+
+
+def find_pack(pack: str | os.PathLike[str]) -> Path:
+    """The folder of an installed pack, or of one given by its path."""
+    path = Path(pack)
+    if path.name == "pack.toml":
+        return path.parent.resolve()
+    if isinstance(pack, str) and path.name == pack and pack != "..":
+        try:
+            return Path(load_plugin("pack", pack)).resolve()
+        except UsageError:
+            if not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on an overlong name)
+                raise
+    if not os.path.isfile(path / "pack.toml"):  # noqa: PTH113
+        raise UsageError(
+            f"there is no pack.toml in {str(path)!r}; give a pack's folder or its name"
+        )
+    return path.resolve()
+
+
+def load_pack(pack: str | os.PathLike[str] | Pack) -> Pack:
+    """A pack by its installed name, such as `de-en`, or by its folder.
+
+    A process keeps the packs that it has loaded. `Pack(folder)` sees later edits.
+    """
+    return pack if isinstance(pack, Pack) else _load(find_pack(pack))
+
+
+@functools.lru_cache(maxsize=8)
+def _load(folder: Path) -> Pack:
+    return Pack(folder)

@@ -1,0 +1,114 @@
+"""Read `.transfer` files, for one direction."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from .._errors import GrammarError, InputError
+from .._text import read_text
+from ..fs._scanner import Place, Source, Token
+from ..grammar import Annotation, Example
+from ..meaning import Pattern, Roles, parse_pattern, parse_template
+from ._annotations import parse_annotation, require_bound
+from ._lines import Problems
+
+_STRING = r'"(?:[^"\\\n]|\\.)*"'
+_COMMENT = re.compile(rf"{_STRING}|#.*")
+_START = re.compile(r"^[ \t]*rule\b(?=\s+\w)", re.MULTILINE)
+_HEAD = re.compile(r"\s*rule\s+(\w+)\s*:")
+_MARK = re.compile(rf"{_STRING}|(<=>|=>|<=|~>|<~)|(?<![.\w?@/])(example)(?=\s+\")")
+_EXAMPLE = re.compile(rf"\s*example\s+({_STRING})(?:\s*=\s*({_STRING}))?")
+_FORM = 'write rule NAME: pattern => template, any example "…" = "…", and a full stop'
+
+
+class TransferRule(NamedTuple):
+    """A rule as it is used in one direction. Its template is read when it first applies."""
+
+    name: str
+    pattern: Pattern
+    template: Annotation
+    place: Place
+    examples: tuple[Example, ...]
+
+
+class TransferRules(NamedTuple):
+    """The rules within the source language, and those from it."""
+
+    rewrites: list[TransferRule]
+    transfers: list[TransferRule]
+
+
+def read_transfer(
+    paths: Iterable[Path], roles: Roles, problems: Problems, *, forward: bool
+) -> TransferRules:
+    rules = TransferRules([], [])
+    names: dict[str, Place] = {}
+    for path in paths:
+        try:
+            text = read_text(path)
+        except InputError as error:
+            problems.append(GrammarError(error.message, file=error.file, line=error.line))
+            continue
+        for source in _statements(text, str(path)):
+            try:
+                _read_rule(source, roles, rules, names, forward)
+            except GrammarError as error:
+                problems.append(error)
+    return rules
+
+
+def _statements(text: str, file: str) -> Iterator[Source]:
+    text = _COMMENT.sub(lambda match: match[0] if match[0][0] == '"' else "", text)
+    starts = [0, *(match.start() for match in _START.finditer(text)), len(text)]
+    line = 1
+    for start, end in zip(starts, starts[1:], strict=False):  # noqa: RUF007
+        if text[start:end].strip():
+            yield Source(text[start:end].rstrip(), Place(file, line, 1))
+        line += text.count("\n", start, end)
+
+
+def _read_rule(
+    source: Source, roles: Roles, rules: TransferRules, names: dict[str, Place], forward: bool
+) -> None:
+    text = source.text
+    head = _HEAD.match(text)
+    if head is None:
+        raise source.error(len(text) - len(text.lstrip()), _FORM)
+    if not text.endswith("."):
+        raise source.error(len(text), "the full stop is missing from this rule")
+    place = source.place(head.start(1))
+    if (earlier := names.setdefault(head[1], place)) is not place:
+        raise place.error(f"there is a rule {head[1]!r} at {earlier} already; rename one")
+    marks = list(_MARK.finditer(text, head.end()))
+    arrows = [mark for mark in marks if mark[1]]
+    end = next((mark.start() for mark in marks if mark[2]), len(text) - 1)
+    if len(arrows) != 1 or arrows[0].start() > end:
+        raise place.error("a rule has one of the arrows =>, <=, <=>, ~> and <~ between its sides")
+    arrow = arrows[0]
+    examples = tuple(_examples(source, end, forward))
+    if arrow[0] not in (("=>", "<=>", "~>") if forward else ("<=", "<=>", "<~")):
+        return
+    left = Annotation(text[head.end() : arrow.start()], source.place(head.end()))
+    right = Annotation(text[arrow.end() : end], source.place(arrow.end()))
+    start, goal = (left, right) if forward else (right, left)
+    pattern = parse_annotation(parse_pattern, start, roles)
+    template = parse_annotation(parse_template, goal, roles)
+    if pattern is None or template is None:
+        raise place.error(_FORM)
+    require_bound([template], [pattern], place.error)
+    found = rules.rewrites if "~" in arrow[0] else rules.transfers
+    found.append(TransferRule(head[1], pattern, goal, place, examples))
+
+
+def _examples(source: Source, at: int, forward: bool) -> Iterator[Example]:
+    while match := _EXAMPLE.match(source.text, at):
+        at = match.end()
+        left, right = (text and Token("string", text, 0).string for text in match.groups())
+        if right and not forward:
+            left, right = right, left
+        yield Example(left, right, source.place(match.start(1)))
+    if source.text[at:].strip() != ".":
+        raise source.error(at, _FORM)
