@@ -1,0 +1,196 @@
+"""Turn the inputs of a command into utterances: files, folders, `-`, text and JSON Lines."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+import attrs
+
+from .._errors import InputError, UsageError
+from .._registry import plugins_of, suggest
+from .._text import decode
+from ..lattice import Lattice, Source, read_symbols
+from ..lattice._format import FRAME_SHIFT, open_source, shown
+from ..lattice._io import format_named, peek, recognise
+
+# Keys that show an object with a "text" to be a recognizer's message.
+_MESSAGE_KEYS = frozenset({"type", "result", "segments", "segment", "words", "arcs"})
+
+
+@attrs.frozen
+class Utterance:
+    """One thing said: a line of text or a lattice. `now` is the input's own reference time."""
+
+    id: str
+    content: str | Lattice
+    now: str | None = None
+    file: str | None = attrs.field(default=None, kw_only=True, eq=False)
+    line: int | None = attrs.field(default=None, kw_only=True, eq=False)
+
+
+class ForeignFile(InputError):
+    """A sound file of a kind that holds no utterances, such as a model or a symbol table."""
+
+
+class Skipped(InputError):
+    """A foreign file that lay in a folder of inputs. It is worth a word, but is no failure."""
+
+
+def read_inputs(
+    paths: Iterable[str | os.PathLike[str]],
+    *,
+    text: str | Sequence[str] | None = None,
+    format: str | None = None,
+    symbols: str | os.PathLike[str] | None = None,
+    frame_shift: float = FRAME_SHIFT,
+    needs_words: bool = True,
+) -> Iterator[Utterance | InputError]:
+    """Each utterance in order, or the error in its place. `text` comes first.
+
+    `format` is a lattice format's name, `text` or `jsonl`. With `needs_words`, word ids that no
+    symbol table names are an error.
+    """
+    if format is not None:
+        format = format.lower()
+        if format not in (known := ["text", "jsonl", *plugins_of("format")]):
+            raise UsageError(f"there is no format named {format!r}; {suggest(format, known)}")
+    table = None if symbols is None else read_symbols(symbols)
+    for sentence in [text] if isinstance(text, str) else text or ():
+        try:
+            # Bytes that the locale could not decode come from the shell as surrogates.
+            yield Utterance("text", decode(sentence.encode(errors="surrogateescape")).strip())
+        except (InputError, UnicodeError):
+            yield InputError("the text is not valid Unicode; give it in UTF-8", file="--text")
+    for path in paths:
+        in_folder = path != "-" and os.path.isdir(path)  # noqa: PTH112 (this one never raises)
+        files = list(_walk(Path(path))) if in_folder else [path]
+        if not files:
+            yield InputError("the folder has no files; give lattices or text", file=os.fspath(path))
+        for file in files:
+            source = open_source(
+                file, symbols=table, frame_shift=frame_shift, needs_words=needs_words
+            )
+            try:
+                yield from _read(source, format)
+            except ForeignFile as error:
+                cause = error.message.partition(";")[0]
+                yield Skipped(f"skipped: {cause}", file=error.file) if in_folder else error
+            except InputError as error:
+                yield error
+
+
+def _walk(folder: Path) -> Iterator[Path]:
+    """The files below a folder, but no hidden ones, with `2` before `10`."""
+
+    def natural(name: str) -> list[str | int]:
+        return [int(p) if i % 2 else p for i, p in enumerate(re.split("([0-9]+)", name))]
+
+    unreadable: list[OSError] = []
+    for parent, folders, files in os.walk(folder, onerror=unreadable.append):
+        folders[:] = sorted((name for name in folders if name[0] != "."), key=natural)
+        yield from (Path(parent, name) for name in sorted(files, key=natural) if name[0] != ".")
+    yield from (Path(error.filename) for error in unreadable)  # opening these reports them
+
+
+def _read(source: Source, format: str | None) -> Iterator[Utterance | InputError]:
+    head, source = peek(source)
+    if format == "text":
+        yield from _sentences(source)
+    elif format == "jsonl" or (format is None and _is_own_json(head[0])):
+        yield from _records(source)
+    elif chosen := recognise(head) if format is None else format_named(format):
+        for item in chosen.scan(source):
+            yield Utterance(item.id, item, file=source.name) if isinstance(item, Lattice) else item
+    elif re.match(r"""\{\s*(["'}]|$)|\[\s*(\{|$)""", head[0]):
+        if (first := _object(head[0])) and not any("text" in (_object(h) or ()) for h in head):
+            raise ForeignFile(
+                f'these objects have no "text", only {shown(", ".join(first))}; '
+                'write {"id": …, "text": …} on each line',
+                file=source.name,
+                line=1,
+            )
+        if not any(map(_object, head)):
+            raise InputError(
+                "this JSON is damaged, or is not one object on each line; "
+                'write {"id": …, "text": …} on each',
+                file=source.name,
+                line=1,
+            )
+        yield from _records(source)
+    else:
+        _refuse_other_data(head, source.name)
+        yield from _sentences(source)
+
+
+def _object(line: str) -> dict[str, object] | None:
+    try:
+        value = json.loads(line)
+    except (ValueError, RecursionError):
+        return None
+    return value if isinstance(value, dict) else None
+
+
+def _is_own_json(line: str) -> bool:
+    keys = (_object(line) or {}).keys()
+    return "text" in keys and ("id" in keys or "now" in keys) and keys.isdisjoint(_MESSAGE_KEYS)
+
+
+def _refuse_other_data(head: Sequence[str], name: str) -> None:
+    """Keep models, tables and the remains of lattices from being taken for sentences."""
+    if "\\data\\" in head:
+        raise ForeignFile("this is an n-gram model; give it with --lm", file=name, line=1)
+    if re.fullmatch(r"<\w+>\s+0", head[0]):
+        raise ForeignFile("this is a symbol table; give it with --symbols", file=name, line=1)
+    score = r"-?\d+\.\d{3,}|-\d+\.\d"
+    columns = re.compile(rf"\d+\s+\d+\s|(\S+\s+)?\w+=\S+\s+\w+=|\(\s*\(|.*\s({score}).*\s({score})")
+    suspects = sum(bool(columns.match(line[:200])) for line in head)
+    if 2 * suspects >= len(head) and (suspects > 1 or re.search(rf"{score}|[=(]|\d,\d", head[-1])):
+        raise InputError(
+            "this looks like a damaged lattice; name its format with --format to learn what is "
+            "wrong, or use --format text",
+            file=name,
+            line=1,
+        )
+
+
+def _sentences(source: Source) -> Iterator[Utterance]:
+    id = source.id
+    for line, text in enumerate(source.lines, 1):
+        if text := text.strip():
+            yield Utterance(id, text, file=source.name, line=line)
+
+
+def _records(source: Source) -> Iterator[Utterance | InputError]:
+    for line, text in enumerate(source.lines, 1):
+        if text.strip():
+            try:
+                yield _record(text, source, line)
+            except InputError as error:
+                yield InputError(error.message, file=source.name, line=line, column=error.column)
+
+
+def _record(text: str, source: Source, line: int) -> Utterance:
+    try:
+        record = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"this is not JSON ({error.msg.lower()}); write one whole object on each line",
+            column=error.colno,
+        ) from None
+    except (ValueError, RecursionError):
+        raise InputError("this JSON is nested too deeply, or has too long a number") from None
+    if not isinstance(record, dict) or not isinstance(record.get("text"), str):
+        raise InputError('there is no "text"; write {"id": …, "text": …} with the text in quotes')
+    id, now = record.get("id"), record.get("now")
+    if isinstance(id, bool) or not isinstance(id, str | int | None):
+        raise InputError('"id" must be a string or a whole number')
+    if not isinstance(now, str | None):
+        raise InputError('"now" must be a string, such as "2027-03-03T08:00"')
+    content = unicodedata.normalize("NFC", record["text"]).strip()
+    name = source.id if id is None else str(id)
+    return Utterance(name, content, now or None, file=source.name, line=line)

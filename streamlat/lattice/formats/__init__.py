@@ -1,0 +1,1 @@
+"""One module for each format. Each has `load`, `loads`, `dump`, `dumps` and its `FORMAT`."""
