@@ -1,0 +1,115 @@
+"""Read a back-off model of any order in the ARPA format, with KenLM's meaning."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+
+from .._errors import InputError
+from .._text import Readable, name_of, read_lines
+from ._ngram_table import END, MARKS, START, UNKNOWN, Gram, Table, compile_table
+
+_NATS = -math.log(10)
+# What KenLM charges for an unknown word where the file has no <unk>.
+_MISSING_UNKNOWN = -100 * _NATS
+_COUNT = re.compile(r"ngram\s+(\d{1,4})\s*=\s*(\d{1,18})", re.IGNORECASE)
+_SECTION = re.compile(r"\\(\d{1,4})-grams:", re.IGNORECASE)
+# Not str.split, since a word may hold a no-break space.
+_FIELD = re.compile(r"[^ \t]+")
+
+
+def read_arpa(source: Readable, key: Callable[[str], str]) -> Table:
+    """Of words that share a key, the likeliest stands for all."""
+    reader = _Reader()
+    try:
+        reader.read(read_lines(source))
+    except InputError as error:
+        line = error.line or max(reader.line, 1)
+        raise InputError(error.message, file=name_of(source), line=line) from None
+    costs = reader.costs
+    costs.setdefault((START,), math.inf)
+    costs.setdefault((END,), 0.0)
+    costs.setdefault((UNKNOWN,), _MISSING_UNKNOWN)
+    words: dict[str, tuple[int, float]] = {}
+    for word, token in sorted(reader.tokens.items(), key=lambda item: costs[item[1],]):
+        if token > UNKNOWN:
+            words.setdefault(key(word), (token, 0.0))
+    return compile_table(costs, reader.backoffs, words)
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.line = 0
+        self.tokens: dict[str, int] = {}
+        self.costs: dict[Gram, float] = {}
+        self.backoffs: dict[Gram, float] = {}
+        self._size = len(MARKS)
+
+    def read(self, lines: Iterator[str]) -> None:
+        texts = self._texts(lines)
+        if not any(text.lower() == "\\data\\" for text in texts):
+            raise InputError("there is no \\data\\ line; give an n-gram model in ARPA format")
+        promised: dict[int, int] = {}
+        found: Counter[int] = Counter()
+        order = 0
+        for text in texts:
+            if text[0] != "\\" and order:
+                self._add(_FIELD.findall(text), order)
+                found[order] += 1
+            elif match := _COUNT.fullmatch(text):
+                promised[int(match[1])] = int(match[2])
+            elif (match := _SECTION.fullmatch(text)) and int(match[1]) > order:
+                order = int(match[1])
+            elif text.lower() == "\\end\\":
+                break
+            else:
+                raise InputError(
+                    f"expected 'ngram N=COUNT', \\{order + 1}-grams: or \\end\\, not {text[:40]!r}"
+                )
+        else:
+            raise InputError("the model is cut off before \\end\\; copy the file again")
+        for order in sorted({*promised, *found}):
+            if found[order] != promised.get(order, 0):
+                raise InputError(
+                    f"\\data\\ promises {promised.get(order, 0)} {order}-grams, but there are "
+                    f"{found[order]}; copy the file again, or correct the count"
+                )
+        if not found[1]:
+            raise InputError("the model has no 1-grams; estimate it again")
+
+    def _texts(self, lines: Iterator[str]) -> Iterator[str]:
+        for line in lines:
+            self.line += 1
+            if text := line.strip(" \t"):
+                yield text
+
+    def _add(self, fields: list[str], order: int) -> None:
+        if not order < len(fields) <= order + 2:
+            raise InputError(
+                f"a {order}-gram has a log probability, {order} word(s) and perhaps a back-off "
+                f"weight, but this line has {len(fields)} field(s)"
+            )
+        if order == 1 and (word := fields[1]) not in self.tokens:
+            token = self.tokens[word] = MARKS.get(word.lower(), self._size)
+            self._size += token == self._size
+        try:
+            gram = tuple(map(self.tokens.__getitem__, fields[1 : order + 1]))
+        except KeyError as error:
+            raise InputError(f"{error} is not among the 1-grams; add it there") from None
+        if (cost := _cost(fields[0])) < 0:
+            raise InputError(f"{fields[0]} is above 0, so it is no log probability")
+        self.costs[gram] = cost
+        if len(fields) > order + 1:
+            self.backoffs[gram] = _cost(fields[-1])
+
+
+def _cost(field: str) -> float:
+    try:
+        value = float(field)
+    except ValueError:
+        value = math.nan
+    if not value < 1e30:
+        raise InputError(f"{field[:40]!r} is no logarithm; write a number such as -1.25")
+    return value * _NATS
