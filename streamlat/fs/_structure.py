@@ -8,8 +8,9 @@ import attrs
 
 from .._errors import UsageError
 from ._graph import Code, Graph, Mismatch, Node
+from ._nltk_printing import show_nltk
 from ._printing import show, show_sort
-from ._types import Types, remember
+from ._types import NAME, Sort, Types, remember
 
 
 class FeatureStructure:
@@ -25,7 +26,7 @@ class FeatureStructure:
         return intern, (self._types, self._code)
 
     def __str__(self) -> str:
-        return show(self._types, self._code)
+        return (show_nltk if NAME in self._types._features else show)(self._types, self._code)
 
     def __repr__(self) -> str:
         return f"<FeatureStructure {self}>"
@@ -39,6 +40,13 @@ class FeatureStructure:
     def type(self) -> str:
         """The name of the type, such as `np`, or a disjunction, such as `nom | acc`."""
         return show_sort(self._types, self._code[0][0][0])
+
+    @property
+    def label(self) -> str:
+        """A category's name without its features: its type, or as NLTK has it, such as `S/NP`."""
+        if NAME in self._types._features:
+            return show_nltk(self._types, self._code, features=False)
+        return self.value if isinstance(self.value, str) else self.type
 
     @property
     def value(self) -> str | int | bool | None:
@@ -68,10 +76,19 @@ class FeatureStructure:
             is_slot = feature.isdigit() and sort == types._masks["rule_slots"]
             if not is_slot and feature not in types._appropriate(sort):
                 return None
-            graph = Graph(types)
-            found = intern(types, graph.freeze(graph.child(graph.thaw(self._code), feature)))
-            remember(types._memo, (self, feature), found)
+            found = remember(types._memo, (self, feature), intern(types, self._below(feature)))
         return found
+
+    def _below(self, feature: str) -> Code:
+        rows, calls = self._code
+        for name, sort in rows[0][1]:
+            if name == feature:
+                return ((sort, frozenset(), ()),), ()
+        for name, index in rows[0][2]:
+            if name == feature and not rows[index][2] and not calls:
+                return (rows[index],), ()
+        graph = Graph(self._types)
+        return graph.freeze(graph.child(graph.thaw(self._code), feature))
 
     def __getitem__(self, feature: str) -> FeatureStructure:
         found = self.get(feature)
@@ -89,6 +106,18 @@ class FeatureStructure:
             return self._types._memo[self, slot, other]
         except KeyError:
             return remember(self._types._memo, (self, slot, other), _unify(self, other, slot))
+
+
+def head_sort(category: FeatureStructure) -> Sort:
+    """The type of a category, or in NLTK's notation its name."""
+    rows = category._code[0]
+    sort, leaves, links = rows[0]
+    if NAME not in category._types._features:
+        return sort
+    for feature, value in leaves:
+        if feature == NAME:
+            return value
+    return next((rows[row][0] for feature, row in links if feature == NAME), category._types._top)
 
 
 def intern(types: Types, code: Code) -> FeatureStructure:

@@ -26,6 +26,10 @@ Sort: TypeAlias = int | frozenset[str | int]
 
 CACHE_SIZE = 50_000
 
+NAME = "*type*"
+SLASH = "*slash*"
+"""The features that hold the name and the slash of a category in NLTK's notation."""
+
 K = TypeVar("K")
 V = TypeVar("V")
 
@@ -117,7 +121,9 @@ class Types:
     @property
     def top(self) -> FeatureStructure:
         """The structure that says nothing."""
-        return self.parse("top")
+        from ._structure import intern
+
+        return intern(self, (((self._top, frozenset(), ()),), ()))
 
     def __contains__(self, name: object) -> bool:
         return name in self._masks
@@ -133,11 +139,13 @@ class Types:
         self, text: str, *, file: str | None = None, line: int = 1, column: int = 1
     ) -> FeatureStructure:
         """Read a value such as `np[case: nom]`. The options say where it stands, for errors."""
-        from ._values import parse_value
-
         found = self._memo.get((text,))
         if found is None:
-            found = parse_value(self, Source(text, Place(file, line, column)))
+            from ._nltk_values import parse_category
+            from ._values import parse_value
+
+            read = parse_category if NAME in self._features else parse_value
+            found = read(self, Source(text, Place(file, line, column)))
             remember(self._memo, (text,), found)
         return found
 

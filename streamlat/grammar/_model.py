@@ -10,19 +10,11 @@ import attrs
 
 from ..fs import FeatureStructure, Types, subsumes, unify
 from ..fs._scanner import Place
-from ._nltk_printing import NAME, name_of, show_nltk
-
-__all__ = ["NAME", "Annotation", "Daughter", "Example", "Grammar", "Rule", "show_category"]
+from ..fs._structure import head_sort
+from ..fs._types import NAME
 
 MAX_DAUGHTERS = 100
 MAX_OPTIONAL = 8
-
-
-def show_category(category: FeatureStructure, *, features: bool = True) -> str:
-    """A category in the notation of its grammar, or just its name."""
-    if NAME in category.types._features:
-        return show_nltk(category, features=features)
-    return str(category) if features else category.type
 
 
 class _Compiled(dict[Any, Any]):
@@ -71,6 +63,8 @@ class Rule:
     head: int = 0
     annotation: Annotation | None = None
     examples: tuple[Example, ...] = ()
+    mother: FeatureStructure = attrs.field(init=False)
+    """The category that the rule builds, before any daughter is known."""
 
     def __attrs_post_init__(self) -> None:
         if len(self.daughters) > MAX_DAUGHTERS:
@@ -79,9 +73,8 @@ class Rule:
             message = f"a rule has at most {MAX_OPTIONAL} optional daughters; split it"
             raise self.place.error(message)
 
-    @property
-    def mother(self) -> FeatureStructure:
-        """The category that the rule builds, before any daughter is known."""
+    @mother.default
+    def _mother(self) -> FeatureStructure:
         return self.structure.at(0)
 
     def __repr__(self) -> str:
@@ -108,7 +101,8 @@ class Grammar:
     def is_goal(self, category: FeatureStructure) -> bool:
         """Whether a goal subsumes the category. With no goal stated, all categories are goals."""
         if NAME in self.types._features:  # NLTK's start symbol need only unify.
-            return any(_named_alike(goal, category) for goal in self.goals)
+            name, meet = head_sort(category), self.types._meet
+            return any(meet(head_sort(g), name) and unify(g, category) for g in self.goals)
         return not self.goals or any(subsumes(goal, category) for goal in self.goals)
 
     def is_skipped(self, category: FeatureStructure) -> bool:
@@ -129,7 +123,3 @@ class Grammar:
 
     def __repr__(self) -> str:
         return f"<Grammar: {len(self.rules)} rules>"
-
-
-def _named_alike(goal: FeatureStructure, category: FeatureStructure) -> bool:
-    return name_of(goal) == name_of(category) and unify(goal, category) is not None

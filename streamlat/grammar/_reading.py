@@ -1,14 +1,27 @@
-"""Read a grammar from files or from a text."""
+"""Read a grammar from files or from a text, in whichever notation it is written."""
 
 from __future__ import annotations
 
+import re
 import unicodedata
 
+from .._errors import UsageError
 from ..fs import Types
 from ..fs._declarations import raise_error
 from ..fs._scanner import Place, Source
 from ._model import Grammar
-from ._rules import OnError, Paths, as_paths, read_declarations, read_rules
+from ._nltk import SUFFIXES, read_nltk
+from ._rules import OnError, Paths, as_paths, read_declarations, read_rules, read_source
+
+_STATEMENT = re.compile(r"""(?:\s+|#[^\n]*)*+(?:include|type|macro|goal|skip|rule)\s+[\w"]""")
+_PRODUCTION = re.compile(r"(?:\s+|#[^\n]*)*+(?:%|[^\n:]*->)")
+
+
+def _is_nltk(source: Source) -> bool:
+    name = (source.start.file or "").lower().removesuffix(".gz")
+    if name.endswith((".rules", *SUFFIXES)):
+        return not name.endswith(".rules")
+    return not _STATEMENT.match(source.text) and bool(_PRODUCTION.match(source.text))
 
 
 def read_types(paths: Paths, *, on_error: OnError | None = None) -> Types:
@@ -22,16 +35,25 @@ def read_types(paths: Paths, *, on_error: OnError | None = None) -> Types:
 def read_grammar(
     paths: Paths, *, types: Types | None = None, on_error: OnError | None = None
 ) -> Grammar:
-    """The rules of `.rules` files, over the given types or else over those that they declare.
+    """The grammar in `.rules` files, or in one of NLTK's `.cfg`, `.pcfg` or `.fcfg` files.
 
-    With `on_error`, a faulty statement is reported to it and left out.
+    Rules are read over the given types, or else over those that the files declare. With
+    `on_error`, a faulty statement of a `.rules` file is reported to it and left out.
     """
     files = as_paths(paths)
+    for file in files:
+        if file.suffix.lower() != ".rules" and _is_nltk(source := read_source(file)):
+            if len(files) > 1 or types is not None:
+                raise UsageError(f"{file} is in NLTK's notation, so it must be read alone")
+            return read_nltk(source)
     types = types or read_types(files, on_error=on_error)
     return read_rules(files, types, on_error or raise_error)
 
 
 def parse_grammar(text: str, *, types: Types | None = None) -> Grammar:
-    """Like `read_grammar`, from a text."""
-    sources = [Source(unicodedata.normalize("NFC", text), Place(None, 1, 1))]
-    return read_rules(sources, types or read_declarations(sources, raise_error), raise_error)
+    """Like `read_grammar`, from a text, whose first statement shows its notation."""
+    text = re.sub(r"\r\n?", "\n", unicodedata.normalize("NFC", text.removeprefix("\ufeff")))
+    source = Source(text, Place(None, 1, 1))
+    if types is None and _is_nltk(source):
+        return read_nltk(source)
+    return read_rules([source], types or read_declarations([source], raise_error), raise_error)

@@ -1,8 +1,27 @@
 """Chart parsers for text and word graphs, their packed forests, and the best partial analyses."""
 
 from ..chart._agenda import Beam
+from ._forest import Forest
 from ._items import Item
 from ._parser import STRATEGIES, Parser, Strategy
+from ._partial import PartialAnalyses
 from ._tree import Tree
+from ._whole import Parse, default_estimate, parse
+from ._why import Attempt, Explanation, why_not
 
-__all__ = ["STRATEGIES", "Beam", "Item", "Parser", "Strategy", "Tree"]
+__all__ = [
+    "STRATEGIES",
+    "Attempt",
+    "Beam",
+    "Explanation",
+    "Forest",
+    "Item",
+    "Parse",
+    "Parser",
+    "PartialAnalyses",
+    "Strategy",
+    "Tree",
+    "default_estimate",
+    "parse",
+    "why_not",
+]

@@ -89,6 +89,8 @@ class Chart:
         self.empties = empties
         self.gaps = Gaps(undo, self._bridge)
         self.laps: dict[tuple[Vertex, Vertex], int] = {}
+        self.steps = 0
+        """How many steps of derivations the forest holds."""
         self._schedule = schedule
         self._forest = forest
         self._undo = undo
@@ -184,6 +186,7 @@ class Chart:
             elif total < mother.cost - self._saving:
                 self._improve(mother, Tree(symbol.category, total, variant, chain))
             if self._forest:
+                self.steps += 1
                 if mother._ways is None:
                     mother._ways = {}
                 assign(undo, mother._ways, (active, item, variant), (gap, leftwards))
@@ -203,6 +206,7 @@ class Chart:
             longer.cost, longer.chain = cost, chain
             self._extend(longer)
         if self._forest:
+            self.steps += 1
             if longer.ways is None:
                 longer.ways = {}
             assign(undo, longer.ways, (active, item, None), (gap, leftwards))

@@ -1,4 +1,4 @@
-"""Tell most failing unifications beforehand: the rule filter and quick check of Kiefer et al."""
+"""Foresee most failing unifications, by a rule filter and a quick check on bit masks."""
 
 from __future__ import annotations
 
@@ -8,26 +8,14 @@ from operator import or_
 
 from ..fs import FeatureStructure, Types
 from ..fs._graph import Row
+from ..fs._structure import head_sort
 from ..fs._types import Sort
-from ..grammar._model import NAME
 
 _MAX_TESTS = 4096
 _MAX_DEPTH = 3
 
 Key = int | str
 """A class of categories, or a terminal."""
-
-
-def _head_sort(category: FeatureStructure) -> Sort:
-    """The type, or in NLTK's notation the name."""
-    rows = category._code[0]
-    sort, leaves, links = rows[0]
-    if NAME not in category.types._features:
-        return sort
-    for feature, value in leaves:
-        if feature == NAME:
-            return value
-    return next((rows[row][0] for feature, row in links if feature == NAME), category.types._top)
 
 
 class Classes:
@@ -37,7 +25,7 @@ class Classes:
         self._types = types
         masks: list[int] = []
         literals: list[frozenset[str | int]] = []
-        for sort in dict.fromkeys(map(_head_sort, dict.fromkeys(wanted))):
+        for sort in dict.fromkeys(map(head_sort, dict.fromkeys(wanted))):
             if isinstance(sort, int):
                 joined = reduce(or_, (mask for mask in masks if mask & sort), sort)
                 masks = [mask for mask in masks if not mask & sort] + [joined]
@@ -53,7 +41,7 @@ class Classes:
 
     def of(self, category: FeatureStructure) -> tuple[int, ...]:
         """The classes that a category can be in: just one, if a rule asks for it."""
-        sort = _head_sort(category)
+        sort = head_sort(category)
         meet = self._types._meet
         keys = [key for key, mask in enumerate(self._masks) if meet(mask, sort)]
         if not isinstance(sort, int):

@@ -18,6 +18,7 @@ from ._gaps import assign
 from ._head_corner import HeadCornerChart
 from ._items import Item, Vertex
 from ._tree import Tree
+from ._why import Explanation, why_not
 
 Strategy = Literal["left-corner", "island", "head-corner"]
 STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
@@ -154,7 +155,7 @@ class Parser:
                 process(item)
                 if item._symbol.goal and item._listed:
                     goals[item] = None
-            if self._head_corner is None:
+            if self._head_corner is None or self._agenda:
                 break
             cheaper = self._head_corner.score(self._vertices.values())
             goals.update((item, None) for item in cheaper if item._listed and item._symbol.goal)
@@ -172,6 +173,21 @@ class Parser:
     def is_pruned(self, item: Item) -> bool:
         """Whether the beam has set the item aside."""
         return self._agenda.is_pruned(item)
+
+    def why_not(self, left: Item, right: Item) -> Explanation:
+        """Why two items of this chart did not combine, or by which rules they can."""
+        obstacles = []
+        if right._from not in left._to.after:
+            obstacles.append(f"nothing leads from {left.end!r} to {right.start!r}")
+        for side, item in (("left", left), ("right", right)):
+            if self.is_pruned(item):
+                obstacles.append(f"the beam pruned the {side} item")
+            elif not item._listed:
+                obstacles.append(f"the {side} item has not been worked on")
+        found = why_not(
+            self.grammar, left.terminal or left.category, right.terminal or right.category
+        )
+        return Explanation(found.attempts, tuple(obstacles))
 
     def forget(self, is_old: Callable[[Any], bool]) -> None:
         """Free all that starts at old vertices. Trees that were handed out stay good."""

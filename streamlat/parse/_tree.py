@@ -9,7 +9,6 @@ from ..fs import FeatureStructure
 from ..fs._graph import Graph, Node
 from ..fs._structure import finish
 from ..grammar import Rule
-from ..grammar._model import show_category
 
 if TYPE_CHECKING:
     from ._automaton import Variant
@@ -136,7 +135,8 @@ class Tree:
             if tree.category is None:
                 out.append(str(tree.value))
                 continue
-            out.append(f"({show_category(tree.category, features=features)}")
+            plain = not features or isinstance(tree.category.value, str)
+            out.append(f"({tree.category.label if plain else tree.category}")
             if tree.value is not None:
                 out.append(f" {tree.value}")
             stack.append((None, depth))
