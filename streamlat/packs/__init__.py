@@ -3,5 +3,6 @@
 from ._forms import Reading
 from ._language import IdiomNode, Language, Token
 from ._pack import Pack, load_pack
+from ._realiser import Realisation
 
-__all__ = ["IdiomNode", "Language", "Pack", "Reading", "Token", "load_pack"]
+__all__ = ["IdiomNode", "Language", "Pack", "Reading", "Realisation", "Token", "load_pack"]

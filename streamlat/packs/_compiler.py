@@ -137,7 +137,7 @@ class Compiler:
         def build(problems: Problems) -> NGramModel:
             from ._corpus import build_ngram
 
-            return build_ngram(files, key=spelling.key)
+            return build_ngram(files, key=spelling.key, problems=problems)
 
         return self._part(
             f"ngram {code}", lambda: (self.cache.contents(files), spelling.folds, stamp), build

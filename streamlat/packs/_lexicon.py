@@ -15,6 +15,8 @@ from ._forms import Forms, Reading, cheapest, limit_of
 from ._indexes import head_key
 from ._words import Entry
 
+COPIED = "copied"
+"""The sense of a word that transfer had no translation for."""
 _SHORTEST_PIECE = 3
 _MOST_WORDS = 4096
 
@@ -78,8 +80,9 @@ class Lexicon:
         return found
 
     def meaning(self, kind: str, word: str, sense: str | None) -> Term | None:
-        """What the first entry for a word means."""
-        for _, meaning in self.senses(Term(kind, word)):
+        """What a word means by its entry for one language, else by its first."""
+        senses = self.senses(Term(kind, word))
+        for _, meaning in sorted(senses, key=lambda pair: pair[0].sense is not None):
             if meaning and meaning.kind == kind and same_sense(sense, meaning.sense):
                 return meaning
         return None
@@ -104,13 +107,15 @@ class Lexicon:
                 yield text, reading
 
     def improvise(self, term: Term) -> list[tuple[Entry, str]]:
-        """Entries for a word that the lexicon lacks, and how it is written in all its forms."""
-        word = text = term.word or ""
-        if word.islower() and term.kind in self._compiler.meanings(self._code).capitalised:
-            text = word[0].upper() + word[1:]
-        # The paradigm supplies categories alone, so any lemma will do.
+        """Entries for a word that the lexicon lacks, each with its one form if it was copied."""
+        word, fixed = term.word or "", ""
+        if term.sense == COPIED:
+            capitalised = self._compiler.meanings(self._code).capitalised
+            fixed = word[:1].upper() + word[1:] if term.kind in capitalised else word
+        # For a copy the paradigm supplies categories alone, so any lemma will do.
+        lemma = "x" if fixed else word
         return [
-            (Entry("x", word, None, None, description, False, 0.0, -1, file, line), text)
+            (Entry(lemma, word, None, None, description, False, 0.0, -1, file, line), fixed)
             for description, file, line in self._classes.get(term.kind, ())
         ]
 

@@ -16,6 +16,17 @@ from .._text import read_text
 VERSION = 1
 GRAMMARS = ("compounds", "phrases", "clauses", "repair", "generation")
 _SHARED = ("roles", "words", "transfer")
+_SETTINGS = (
+    *_SHARED,
+    "version",
+    "name",
+    "source",
+    "target",
+    "sides",
+    "languages",
+    "stages",
+    "weights",
+)
 _OWN = ("types", "morphology", *GRAMMARS, "corpus")
 
 
@@ -35,13 +46,15 @@ class Manifest:
         if table.get("version") != VERSION:
             message = f"this streamlat reads packs that say version = {VERSION}"
             raise self.error("version", message)
-        self._only(table, ("version", "name", "source", "target", "sides", "languages", *_SHARED))
+        self._only(table, _SETTINGS)
         self.name, self.source, self.target = (
             self._name(table, key) for key in ("name", "source", "target")
         )
         self.sides = self._strings(table, "sides") or [self.source, self.target]
         if self.source == self.target or sorted(self.sides) != sorted([self.source, self.target]):
             raise self.error("sides", "source and target must differ, and be the two sides")
+        self.stages = tuple(self._strings(table, "stages"))
+        self.weights = self._weights(table.get("weights", {}))
         self.patterns: dict[tuple[str | None, str], list[str]] = {
             (None, key): self._strings(table, key) for key in _SHARED
         }
@@ -86,6 +99,14 @@ class Manifest:
         for key in table:
             if key not in known:
                 raise self.error(key, f"there is no setting {key!r} here; {suggest(key, known)}")
+
+    def _weights(self, table: object) -> dict[str, float]:
+        if not isinstance(table, dict):
+            raise self.error("weights", "weights is a table: [weights]")
+        for key, value in table.items():
+            if type(value) not in (int, float) or not abs(value) < 1e9:
+                raise self.error(key, f"the weight {key} is a number, as in {key} = 1.5")
+        return {key: float(value) for key, value in table.items()}
 
     def _name(self, table: Mapping[str, Any], key: str) -> str:
         value = table.get(key)

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import functools
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from .._errors import GrammarError, UsageError
+from .._errors import GrammarError, LimitError, UsageError
 from .._registry import load_plugin
+from ..meaning import Term
 from ._compiler import Compiler
 from ._language import Language
 from ._manifest import Manifest
+from ._transfer import Trace, Transfer
 
 
 class Pack:
@@ -31,8 +33,27 @@ class Pack:
         manifest = Manifest(self.folder)
         self._compiler = Compiler(manifest, on_error)
         self.name = manifest.name
+        self.stages = manifest.stages
+        """The names of the stages in its usual pipeline."""
+        self.weights: Mapping[str, float] = manifest.weights
         self.source = Language(self._compiler, manifest.source)
         self.target = Language(self._compiler, manifest.target)
+
+    def transfer(self, meaning: Term) -> Term:
+        """A meaning of the source language as one of the target."""
+        try:
+            return self._transfer(meaning)
+        except RecursionError:
+            raise LimitError("the meaning is nested too deeply to transfer") from None
+
+    @functools.cached_property
+    def _transfer(self) -> Transfer:
+        return self._engine(None)
+
+    def _engine(self, trace: Trace | None) -> Transfer:
+        return Transfer(
+            self._compiler.transfer(), self.source._lexicon, self.target._lexicon, trace
+        )
 
     def __repr__(self) -> str:
         return f"<Pack {self.name}>"

@@ -19,7 +19,7 @@ _STRING = r'"(?:[^"\\\n]|\\.)*"'
 _COMMENT = re.compile(rf"{_STRING}|#.*")
 _START = re.compile(r"^[ \t]*rule\b(?=\s+\w)", re.MULTILINE)
 _HEAD = re.compile(r"\s*rule\s+(\w+)\s*:")
-_MARK = re.compile(rf"{_STRING}|(<=>|=>|<=|~>|<~)|(?<![.\w?@/])(example)(?=\s+\")")
+_MARK = re.compile(rf"{_STRING}|(<=>|=>|<=|~>|<~|>>|<<)|(?<![.\w?@/])(example)(?=\s+\")")
 _EXAMPLE = re.compile(rf"\s*example\s+({_STRING})(?:\s*=\s*({_STRING}))?")
 _FORM = 'write rule NAME: pattern => template, any example "…" = "…", and a full stop'
 
@@ -35,16 +35,17 @@ class TransferRule(NamedTuple):
 
 
 class TransferRules(NamedTuple):
-    """The rules within the source language, and those from it."""
+    """The rules within the source language, those from it, and those within the target."""
 
     rewrites: list[TransferRule]
     transfers: list[TransferRule]
+    finishes: list[TransferRule]
 
 
 def read_transfer(
     paths: Iterable[Path], roles: Roles, problems: Problems, *, forward: bool
 ) -> TransferRules:
-    rules = TransferRules([], [])
+    rules = TransferRules([], [], [])
     names: dict[str, Place] = {}
     for path in paths:
         try:
@@ -86,10 +87,10 @@ def _read_rule(
     arrows = [mark for mark in marks if mark[1]]
     end = next((mark.start() for mark in marks if mark[2]), len(text) - 1)
     if len(arrows) != 1 or arrows[0].start() > end:
-        raise place.error("a rule has one of the arrows =>, <=, <=>, ~> and <~ between its sides")
+        raise place.error("a rule has one arrow between its sides: => <= <=> ~> <~ >> or <<")
     arrow = arrows[0]
     examples = tuple(_examples(source, end, forward))
-    if arrow[0] not in (("=>", "<=>", "~>") if forward else ("<=", "<=>", "<~")):
+    if arrow[0] not in (("=>", "<=>", "~>", ">>") if forward else ("<=", "<=>", "<~", "<<")):
         return
     left = Annotation(text[head.end() : arrow.start()], source.place(head.end()))
     right = Annotation(text[arrow.end() : end], source.place(arrow.end()))
@@ -99,7 +100,13 @@ def _read_rule(
     if pattern is None or template is None:
         raise place.error(_FORM)
     require_bound([template], [pattern], place.error)
-    found = rules.rewrites if "~" in arrow[0] else rules.transfers
+    found = (
+        rules.transfers
+        if "=" in arrow[0]
+        else rules.rewrites
+        if "~" in arrow[0]
+        else rules.finishes
+    )
     found.append(TransferRule(head[1], pattern, goal, place, examples))
 
 

@@ -1,0 +1,102 @@
+"""Turn meanings into text: generate, join the tokens, contract, and choose by the n-gram model."""
+
+from __future__ import annotations
+
+import re
+import threading
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, NamedTuple
+
+from .._errors import LimitError
+from ..meaning import Term
+from ..meaning._term import Value
+from ._choice import Chooser
+from ._compiler import Compiler
+from ._generator import Generator, Texts
+from ._lexicon import Lexicon
+
+if TYPE_CHECKING:
+    from ..lattice import NGramModel
+
+_CLOSING = re.compile(r"[,.;:!?)]+(?:\s|$)")
+_WORD = re.compile(r"[^\s,;!?()]+")
+
+
+class Realisation(NamedTuple):
+    """A text for a meaning, and what its rules and words cost."""
+
+    text: str
+    cost: float
+
+
+def join(tokens: Iterable[str]) -> str:
+    """Put spaces between tokens, except at a `~` and before punctuation."""
+    text, glued = "", True
+    for token in tokens:
+        core = token.removeprefix("~").removesuffix("~")
+        # Commas around a clause fall away at the edges and beside each other.
+        if core == "," and (not text or text.endswith(",")):
+            continue
+        if not (glued or token.startswith("~") or _CLOSING.match(core)):
+            text += " "
+        text += core
+        glued = token.endswith("~") or not text
+    return text.removesuffix(",")
+
+
+class Realiser:
+    def __init__(
+        self, compiler: Compiler, code: str, lexicon: Lexicon, ngram: Callable[[], NGramModel]
+    ) -> None:
+        self._spelling = lexicon.morphology.spelling
+        self._roles = compiler.roles(code)
+        self._ngram = ngram
+        self._chooser = Chooser(lexicon)
+        self._generator = Generator(*compiler.generation(code), self._chooser, self._rerank)
+        self._lock = threading.Lock()
+
+    def realisations(self, meaning: Term) -> list[Realisation]:
+        try:
+            with self._lock:
+                phrases = self._generator(meaning)
+        except (LimitError, RecursionError):
+            return []
+        tiers: dict[tuple[float, int], dict[tuple[str, ...], None]] = {}
+        for phrase in phrases:
+            tiers.setdefault((phrase.cost, phrase.rank), {}).update(dict.fromkeys(phrase.texts))
+        found: dict[str, Realisation] = {}
+        for (cost, _), texts in tiers.items():
+            for tokens in tuple(texts) if found else self._rerank(tuple(texts)):
+                text = self._write(tokens)
+                found.setdefault(text, Realisation(text, cost))
+        return list(found.values())
+
+    def why_not(self, meaning: Term) -> list[str]:
+        from ._failures import why_not
+
+        try:
+            with self._lock:
+                return [] if self._generator(meaning) else why_not(self._generator, meaning)
+        except LimitError as error:
+            return [str(error)]
+        except RecursionError:
+            return ["the meaning is nested too deeply"]
+
+    def gloss(self, meaning: Value) -> str | None:
+        if not isinstance(meaning, Term):
+            return str(meaning)
+        if choices := self._chooser(meaning):
+            return choices[0].text
+        content = [(r, v) for r, v in meaning.roles if r not in self._roles.grammatical]
+        bare = self._chooser(meaning.without(*(role for role, _ in content))) if content else None
+        words = [bare[0].text if bare else meaning.word, *(self.gloss(v) for _, v in content)]
+        return " ".join(filter(None, words)) or None
+
+    def _write(self, tokens: Iterable[str]) -> str:
+        return self._spelling.contract(join(tokens))
+
+    def _rerank(self, texts: Texts) -> Texts:
+        if len(texts) < 2:
+            return texts
+        model = self._ngram()
+        return tuple(sorted(texts, key=lambda row: model.cost(_WORD.findall(self._write(row)))))
