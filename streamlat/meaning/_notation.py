@@ -165,7 +165,7 @@ class _PatternReader(_Reader):
             if kind == "_":
                 return p.Pattern()
             if typed:
-                return p.Atom(self.roles.subtypes.get(kind, frozenset({kind})))
+                return p.Atom(kind, self.roles.subtypes.get(kind, frozenset({kind})))
         roles = []
         rest = None
         allowed: frozenset[str] | None = self.roles.grammatical

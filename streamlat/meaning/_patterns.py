@@ -23,6 +23,8 @@ class Pattern:
     """
 
     variables: frozenset[str] = _NOTHING
+    binds: tuple[str, ...] = ()
+    """The variables that it binds itself, not through its parts."""
     specificity: int = 0
     heads: frozenset[Head] = _ANY_HEAD
     required: frozenset[str] = _NOTHING
@@ -45,6 +47,7 @@ class Pattern:
 class Variable(Pattern):
     def __init__(self, name: str) -> None:
         self.name = name
+        self.binds = (name,)
         self.variables = frozenset({name})
 
     def match(self, value: Value, bindings: Bindings) -> bool:
@@ -83,7 +86,8 @@ class Atom(Pattern):
 
     specificity = 1
 
-    def __init__(self, kinds: frozenset[str]) -> None:
+    def __init__(self, name: str, kinds: frozenset[str]) -> None:
+        self.name = name
         self.kinds = kinds
 
     def match(self, value: Value, bindings: Bindings) -> bool:
@@ -141,7 +145,7 @@ class Take(enum.Enum):
     NONE = enum.auto()
 
 
-_NEEDS_ONE = (Take.FIRST, Take.LAST, Take.SOME)
+NEEDS_ONE = (Take.FIRST, Take.LAST, Take.SOME)
 
 
 class Node(Pattern):
@@ -158,6 +162,7 @@ class Node(Pattern):
     ) -> None:
         self.kind, self.word, self.sense = head
         self.rest = rest
+        self.binds = (rest,) if rest else ()
         self.allowed = allowed
         # Most roles have one value, and need no search: (role, may be missing, pattern).
         self.single = tuple(
@@ -172,14 +177,14 @@ class Node(Pattern):
         )
         self.taken = frozenset(role for role, _, _ in self.single)
         self.heads = frozenset({(self.kind, self.word)})
-        self.required = frozenset(role for role, take, _ in roles if take in _NEEDS_ONE)
+        self.required = frozenset(role for role, take, _ in roles if take in NEEDS_ONE)
         bound = (pattern.variables for _, take, pattern in roles if take is not Take.NONE)
-        self.variables = frozenset([rest] if rest else []).union(*bound)
+        self.variables = frozenset(self.binds).union(*bound)
         self.specificity = (
             (self.kind is not None)
             + 4 * (self.word is not None)
             + (self.sense is not None)
-            + sum(1 + pattern.specificity for _, take, pattern in roles if take in _NEEDS_ONE)
+            + sum(1 + pattern.specificity for _, take, pattern in roles if take in NEEDS_ONE)
             + sum(take is Take.NONE for _, take, _ in roles)
         )
 

@@ -27,7 +27,7 @@ from ._indexes import FileForms, FormIndex, MeaningIndex, forms_of_file, index_f
 from ._lines import Problems
 from ._manifest import GRAMMARS, Manifest
 from ._morphology import Morphology, read_morphology
-from ._shelf import Row
+from ._shelf import Row, Shelf
 from ._transfer_rules import TransferRules, read_transfer
 from ._words import Entry, join_words, read_words
 
@@ -40,7 +40,10 @@ _RULE_CODE = ("fs/*.py", "grammar/*.py")
 _MEANING_CODE = ("meaning/*.py", "packs/_annotations.py", "packs/_transfer_rules.py")
 _WORD_CODE = tuple(
     f"packs/_{name}.py"
-    for name in "compiler lines description inflection morphology spelling words indexes shelf".split()  # noqa: SIM905
+    for name in (
+        *("compiler", "lines", "description", "inflection", "morphology", "spelling"),
+        *("words", "indexes", "shelf"),
+    )
 )
 
 
@@ -130,18 +133,23 @@ class Compiler:
         )
 
     def ngram(self, code: str) -> NGramModel:
+        from ._vocabulary import LexiconModel
+
         files = self.manifest.files(code, "corpus")
         stamp = code_stamp("packs/_corpus*.py", "packs/_spelling.py", "lattice/_ngram*.py")
         spelling = self.morphology(code).spelling
 
-        def build(problems: Problems) -> NGramModel:
+        def build(problems: Problems) -> bytes:
             from ._corpus import build_ngram
 
-            return build_ngram(files, key=spelling.key, problems=problems)
+            return build_ngram(files, key=spelling.key, problems=problems).to_bytes()
 
-        return self._part(
+        stored = self._part(
             f"ngram {code}", lambda: (self.cache.contents(files), spelling.folds, stamp), build
         )
+        # A language that is only generated has no need for an index of its forms.
+        heard = code == self.manifest.source
+        return LexiconModel(stored, spelling, self.forms(code).keys if heard else Shelf({}))
 
     def _part(
         self,

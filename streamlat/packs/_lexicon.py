@@ -116,11 +116,11 @@ class Lexicon:
         lemma = "x" if fixed else word
         return [
             (Entry(lemma, word, None, None, description, False, 0.0, -1, file, line), fixed)
-            for description, file, line in self._classes.get(term.kind, ())
+            for description, file, line in self.classes.get(term.kind, ())
         ]
 
     @functools.cached_property
-    def _classes(self) -> dict[str, list[tuple[Description, str, int]]]:
+    def classes(self) -> dict[str, list[tuple[Description, str, int]]]:
         """For each kind of meaning, the class of its name, else the first that has the kind."""
         found: dict[str, list[tuple[Description, str, int]]] = {}
         tags = self.morphology.tags

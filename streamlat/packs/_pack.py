@@ -39,10 +39,13 @@ class Pack:
         self.source = Language(self._compiler, manifest.source)
         self.target = Language(self._compiler, manifest.target)
 
-    def transfer(self, meaning: Term) -> Term:
-        """A meaning of the source language as one of the target."""
+    def transfer(self, meaning: Term, *, trace: Trace | None = None) -> Term:
+        """A meaning of the source language as one of the target.
+
+        `trace` is called with the name of each rule that applies, and the term that it matched.
+        """
         try:
-            return self._transfer(meaning)
+            return (self._engine(trace) if trace else self._transfer)(meaning)
         except RecursionError:
             raise LimitError("the meaning is nested too deeply to transfer") from None
 

@@ -34,6 +34,10 @@ class Shelf(_Pages, Generic[V]):
         for key, value in rows.items():
             pages[_hash(key) % len(pages)][key] = value
         super().__init__(pages)
+        self._length = len(rows)
+
+    def __len__(self) -> int:
+        return self._length
 
     def get(self, key: str) -> V | None:
         value: V | None = self._page(_hash(key) % len(self._pages)).get(key)

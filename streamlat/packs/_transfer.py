@@ -16,7 +16,7 @@ from ..meaning._term import RoleMap, Value, make, same_sense
 from ._lexicon import COPIED, Lexicon
 from ._transfer_rules import TransferRule, TransferRules
 
-Trace: TypeAlias = "Callable[[TransferRule, Term], None]"
+Trace: TypeAlias = "Callable[[str, Term], object]"
 
 _MOST_TERMS = 8192
 
@@ -63,7 +63,7 @@ class _Rules:
             used |= {rule.name}
             if isinstance(built := self.template(rule).build(bindings), Term):
                 if trace:
-                    trace(rule, steps[-1])
+                    trace(rule.name, steps[-1])
                 steps.append(built)
         return steps, used
 
@@ -120,7 +120,7 @@ class Transfer:
             template = self._transfers.template(rule)
             translated: Bindings = {}
             if self._trace:
-                self._trace(rule, steps[-1])
+                self._trace(rule.name, steps[-1])
             for name, bound in bindings.items():
                 if name in template.variables:
                     translated[name] = self._each(bound, inner, self._value)

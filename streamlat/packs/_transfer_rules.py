@@ -29,6 +29,8 @@ class TransferRule(NamedTuple):
 
     name: str
     pattern: Pattern
+    text: str
+    """The pattern as it is written, with no spaces."""
     template: Annotation
     place: Place
     examples: tuple[Example, ...]
@@ -107,7 +109,7 @@ def _read_rule(
         if "~" in arrow[0]
         else rules.finishes
     )
-    found.append(TransferRule(head[1], pattern, goal, place, examples))
+    found.append(TransferRule(head[1], pattern, "".join(start.text.split()), goal, place, examples))
 
 
 def _examples(source: Source, at: int, forward: bool) -> Iterator[Example]:

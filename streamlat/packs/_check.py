@@ -1,0 +1,239 @@
+"""Find the faults of a pack that reading it does not show."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from .._errors import GrammarError
+from .._registry import suggest
+from ..fs import FeatureStructure, unify
+from ..grammar import Rule
+from ..meaning import Pattern, Template, Term, parse_template
+from ..meaning._inspection import can_match, parts_of, types_in, words_in
+from ._generator import LITERAL
+from ._language import Language
+from ._pack import Pack
+from ._transfer_rules import TransferRule
+
+ANALYSIS = ("compounds", "phrases", "clauses", "repair")
+
+
+class Finding(NamedTuple):
+    """A fault, or something that only may be one."""
+
+    error: GrammarError
+    is_fault: bool = True
+
+
+class _Categories:
+    """A growing set of categories, which says whether one of them unifies with another."""
+
+    def __init__(self, categories: Iterable[FeatureStructure] = ()) -> None:
+        self._by_type: dict[str, dict[FeatureStructure, None]] = {}
+        for category in categories:
+            self.add(category)
+
+    def add(self, category: FeatureStructure) -> None:
+        self._by_type.setdefault(category.type, {})[category] = None
+
+    def offer(self, wanted: FeatureStructure) -> bool:
+        return any(
+            unify(wanted, category)
+            for name, group in self._by_type.items()
+            if unify(wanted, wanted.types.parse(name))
+            for category in group
+        )
+
+
+def check_pack(pack: Pack) -> Iterator[Finding]:
+    """What is wrong with the words and rules. Faults of notation go to the pack's `on_error`."""
+    manifest = pack._compiler.manifest
+    for patterns in manifest.patterns.values():
+        for pattern in patterns:
+            if not manifest.matches(pattern):
+                yield Finding(manifest.error(pattern, f"no file matches {pattern!r}"), False)
+    for language in (pack.source, pack.target):
+        language.ngram  # noqa: B018 - loading it reports the faults of its corpus
+        categories = _Categories()
+        yield from _words(language, categories)
+        yield from _generation(language, categories)
+        yield from _analysis(language, categories)
+    yield from _transfer(pack)
+
+
+def _words(language: Language, categories: _Categories) -> Iterator[Finding]:
+    """Build every kind of form once, and collect the categories."""
+    lexicon = language._lexicon
+    forms, morphology = lexicon.forms, lexicon.morphology
+    seen = set()
+    copies = [entry for kind in lexicon.classes for entry, _ in lexicon.improvise(Term(kind, "x"))]
+    for entry in itertools.chain(lexicon.entries, copies):
+        description = entry.description
+        stems = tuple(name for name, values in description.stems if values)
+        kind = description._replace(stems=(), sense=None), stems, entry.lemma.rpartition("|")[0]
+        if kind in seen:
+            continue
+        seen.add(kind)
+        try:
+            chains = (chain for _, chain in morphology.inflection.forms(entry.lemma, description))
+            readings = list(filter(None, (forms.reading(entry, chain) for chain in chains)))
+        except GrammarError as error:
+            yield Finding(error)
+            continue
+        for reading in readings:
+            categories.add(reading.category)
+        if not readings:
+            message = f"{entry.word!r} has no form: no cell of its paradigm fits its description"
+            yield Finding(entry.error(message))
+        elif meaning := readings[0].meaning:
+            typed = (v for role, v in meaning.roles if role in language.roles.typed)
+            for name in _unknown_types(language, (v.kind for v in typed if isinstance(v, Term))):
+                yield Finding(entry.error(name))
+    for pattern in (*morphology.patterns, *morphology.guesses):
+        try:
+            categories.add(forms.described(pattern, ["1"] * 10).category)
+        except GrammarError as error:
+            yield Finding(error)
+
+
+def _unknown_types(language: Language, names: Iterable[str]) -> Iterator[str]:
+    for name in names:
+        if name not in language.types:
+            yield f"there is no type {name!r}; {suggest(name, language.types.names)}"
+
+
+def _analysis(language: Language, categories: _Categories) -> Iterator[Finding]:
+    """Each grammar builds on the words and on the grammars before it."""
+    for name in ANALYSIS:
+        grammar, compositions = language._compiler.analysis(language.code, name)
+        yield from _idle(grammar.rules, categories)
+        for rule, (template, patterns, _) in compositions.items():
+            if template is not None:
+                yield from _braces(language, rule, patterns, [template])
+
+
+def _generation(language: Language, words: _Categories) -> Iterator[Finding]:
+    grammar, productions = language._compiler.generation(language.code)
+    offered = _Categories(rule.mother for rule in grammar.rules)
+    wanted = _Categories(grammar.goals or [grammar.types.top])
+    waiting = list(grammar.rules)
+    while reached := [rule for rule in waiting if wanted.offer(rule.mother)]:
+        waiting = [rule for rule in waiting if rule not in reached]
+        for category in (d.category for rule in reached for d in rule.daughters):
+            if category is not None:
+                wanted.add(category)
+    for rule in waiting:
+        yield _cannot_fire(rule, f"no goal or rule asks for its {rule.mother.type}")
+    for rule, (pattern, templates) in productions.items():
+        for category in (daughter.category for daughter in rule.daughters):
+            if category is None or category.type == LITERAL:
+                continue
+            if not offered.offer(category) and not words.offer(category):
+                yield _cannot_fire(rule, f"no word or rule gives {category}")
+        yield from _braces(language, rule, [pattern], templates)
+
+
+def _idle(rules: Iterable[Rule], categories: _Categories) -> Iterator[Finding]:
+    def lacking(rule: Rule) -> FeatureStructure | None:
+        needed = (d.category for d in rule.daughters if d.category and not d.optional)
+        return next((category for category in needed if not categories.offer(category)), None)
+
+    waiting = list(rules)
+    while True:
+        idle = []
+        for rule in waiting:
+            if lacking(rule):
+                idle.append(rule)
+            else:
+                categories.add(rule.mother)
+        if len(idle) == len(waiting):
+            break
+        waiting = idle
+    for rule in waiting:
+        yield _cannot_fire(rule, f"no word or rule gives {lacking(rule)}")
+
+
+def _cannot_fire(rule: Rule | TransferRule, reason: str) -> Finding:
+    return Finding(rule.place.error(f"the rule {rule.name} cannot fire: {reason}"))
+
+
+def _braces(
+    language: Language,
+    rule: Rule | TransferRule,
+    patterns: Iterable[Pattern | None],
+    templates: Iterable[Template | None],
+) -> Iterator[Finding]:
+    present = list(filter(None, patterns))
+    for message in _unknown_types(language, (n for p in present for n in types_in(p))):
+        yield Finding(rule.place.error(message))
+    used = {name for t in filter(None, templates) for name in t.variables | t.spread}
+    bound = [name for pattern in present for part in parts_of(pattern) for name in part.binds]
+    for name in dict.fromkeys(bound):
+        if name not in used and bound.count(name) == 1:
+            message = f"the rule {rule.name} drops ?{name}; write _ or .. if it is meant to"
+            yield Finding(rule.place.error(message), False)
+
+
+def _transfer(pack: Pack) -> Iterator[Finding]:
+    source, target = pack.source, pack.target
+    rewrites, transfers, finishes = pack._compiler.transfer()
+    templates = {
+        rule.name: parse_template(rule.template.text, source.roles)
+        for rule in (*rewrites, *transfers, *finishes)
+    }
+    compositions = [
+        composition
+        for name in ANALYSIS
+        for composition in pack._compiler.analysis(source.code, name)[1].values()
+    ]
+    before = [*(templates[rule.name] for rule in rewrites), *(c.template for c in compositions)]
+    after = [templates[rule.name] for rule in (*transfers, *finishes)]
+    for language, rules, writers in (
+        (source, [*rewrites, *transfers], before),
+        (target, finishes, after),
+    ):
+        written = {word for template in filter(None, writers) for word in template.words}
+        for rule in rules:
+            missing = [w for w in words_in(rule.pattern) if w not in written]
+            missing = [w for w in missing if not language._lexicon.senses(Term(*w))]
+            if not can_match(rule.pattern, missing):
+                yield _cannot_fire(rule, f"the lexicon lacks {Term(*missing[0])}")
+            yield from _braces(source, rule, [rule.pattern], [templates[rule.name]])
+    for rule in (*transfers, *finishes):
+        for word in sorted(templates[rule.name].words):
+            if not target._lexicon.senses(Term(*word)):
+                message = f"the lexicon lacks {Term(*word)}, so it is taken as a regular word"
+                yield Finding(rule.place.error(message), False)
+    yield from _shadowed(transfers)
+    patterns = [rule.pattern for rule in (*rewrites, *transfers)]
+    patterns += (pattern for c in compositions for pattern in c.patterns if pattern)
+    yield from _untranslated(source, {word for pattern in patterns for word in words_in(pattern)})
+
+
+def _shadowed(rules: Iterable[TransferRule]) -> Iterator[Finding]:
+    """A rule that hands its whole term on leaves a later one with the same pattern its turn."""
+    first: dict[str, TransferRule] = {}
+    for rule in rules:
+        if earlier := first.get(rule.text):
+            yield _cannot_fire(rule, f"{earlier.name} at {earlier.place} has the same pattern")
+        elif not rule.template.text.lstrip().startswith(("?", "@")):
+            first[rule.text] = rule
+
+
+def _untranslated(source: Language, in_rules: set[tuple[str, str]]) -> Iterator[Finding]:
+    lexicon = source._lexicon
+    for entry in lexicon.entries:
+        if entry.partner >= 0 or not entry.analysed or entry.description.only == "generation":
+            continue
+        try:
+            meaning = lexicon.forms.meanings.of(entry)
+        except GrammarError:
+            continue  # reported with the words
+        for term in meaning.walk() if meaning else ():
+            if term.word is None or (term.kind, term.word) in in_rules:
+                continue
+            if all(other.partner < 0 for other, _ in lexicon.senses(term)):
+                word = Term(term.kind, term.word)
+                yield Finding(entry.error(f"{word} has no translation; give it a line or a rule"))
