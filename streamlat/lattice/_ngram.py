@@ -84,8 +84,8 @@ class NGramModel:
     ) -> NGramModel:
         """As `train`, from counts that may be fractions.
 
-        Each word and each `</s>` is counted once, with its longest context: only the n-grams that
-        begin with `<s>` are shorter than the order.
+        Each word and each `</s>` is counted once, with its longest context: an n-gram is shorter
+        than the order if it begins with `<s>`, or if its context is not known.
         """
         from ._ngram_training import estimate
 

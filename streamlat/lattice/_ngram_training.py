@@ -18,7 +18,7 @@ from ._ngram_table import END, MARKS, START, UNKNOWN, Gram, Table, compile_table
 DISCOUNT = 0.85
 GROWTH = 0.4
 # An n-gram expected less often than this gives all of its count to the shorter context.
-NEGLIGIBLE = 0.004
+NEGLIGIBLE = 0.02
 # The share of <unk> among the unigrams, and the number of words that it is taken to stand for.
 UNSEEN_SHARE = 0.03
 UNSEEN_WORDS = 20_000
@@ -88,6 +88,10 @@ def _smooth(
     levels: list[dict[Gram, float]], size: int
 ) -> tuple[dict[Gram, float], dict[Gram, float]]:
     """The costs of the n-grams and of backing off. `levels[n]` holds the counts of length n."""
+    # A context is left as often as it is reached, even if its rare n-grams were not counted.
+    reached: dict[Gram, float] = defaultdict(float, levels[-2])
+    for gram, count in levels[-1].items():
+        reached[gram[1:]] += count
     for length in range(len(levels) - 1, 1, -1):
         lower = levels[length - 1]
         for gram, count in levels[length].items():
@@ -106,6 +110,8 @@ def _smooth(
                 rest = count - DISCOUNT * (count if count < 1 else count**GROWTH)
                 taken[context] += rest
                 kept.append((gram, context, rest))
+        if level is levels[-1]:
+            totals = {context: max(total, reached[context]) for context, total in totals.items()}
         shares.update({context: 1 - rest / totals[context] for context, rest in taken.items()})
         if length == 1:
             floor = (1 - UNSEEN_SHARE) * shares.pop((), 1.0) / (size - 1)

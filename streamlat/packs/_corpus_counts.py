@@ -15,6 +15,11 @@ import attrs
 
 # Pads a history on the left. In a summary it stands for whatever precedes the choice.
 _EDGE = "<s>"
+# Stands for the first word of a history that is too rare to keep.
+_FORGOTTEN = ""
+LEAST = 0.02
+# How often a choice is taken to be used, which is not yet known when it is summarised.
+_USES = 30
 
 Items: TypeAlias = "tuple[str | Choice, ...]"
 Counts = dict[tuple[str, ...], float]
@@ -42,83 +47,130 @@ def variety(items: Sequence[str | Choice]) -> float:
 
 @attrs.frozen
 class _Summary:
-    firsts: list[tuple[str, float]]
-    pairs: list[tuple[str, str, float]]
+    """How a choice begins, likeliest first, what lies within it, and how it ends."""
+
+    firsts: list[tuple[float, str]]
+    pairs: list[tuple[float, str, str]]
     inner: Counts
     ends: _Histories
     uses: dict[Choice, float]
 
 
-def expected_counts(patterns: Sequence[tuple[float, Items]]) -> Counts:
-    """Count as `NGramModel.from_counts` wants it, each pattern as often as its weight says."""
-    summaries: dict[Choice, _Summary] = {}
+def expected_counts(patterns: Sequence[tuple[float, Items]], *, least: float = LEAST) -> Counts:
+    """Count as `NGramModel.from_counts` wants it, each pattern as often as its weight says.
+
+    Where a trigram across a border is expected less than `least` times, only its last two words
+    are counted. The counts of bigrams stay exact.
+    """
+    counter = _Counter(least)
     counts: Counts = defaultdict(float)
     uses: dict[Choice, float] = defaultdict(float)
     for weight, items in patterns:
-        _walk((*items, "</s>"), weight, counts, uses, summaries)
+        counter.walk((*items, "</s>"), weight, counts, uses, least)
     # A choice is summarised after those within it, so in reverse its uses are complete.
-    for choice, summary in reversed(summaries.items()):
+    for choice, summary in reversed(counter.summaries.items()):
         weight = uses[choice]
         for gram, count in summary.inner.items():
             counts[gram] += weight * count
         for part, count in summary.uses.items():
             uses[part] += weight * count
-    for gram in [gram for gram in counts if gram[1] == _EDGE]:
-        counts[gram[1:]] = counts.pop(gram)
+    for gram in [gram for gram in counts if gram[1] == _EDGE or gram[0] == _FORGOTTEN]:
+        counts[gram[1:]] += counts.pop(gram)
     return counts
 
 
-def _walk(
-    items: Sequence[str | Choice],
-    weight: float,
-    counts: Counts,
-    uses: dict[Choice, float],
-    summaries: dict[Choice, _Summary],
-) -> _Histories:
-    """Count the trigrams that lie within no choice, and return how the items can end."""
-    histories: _Histories = {(_EDGE, _EDGE): weight}
-    for item in items:
-        after: _Histories = defaultdict(float)
-        if isinstance(item, str):
-            for (a, b), p in histories.items():
-                counts[a, b, item] += p
-                after[b, item] += p
-        else:
-            summary = summaries.get(item) or _summarise(item, summaries)
-            uses[item] += weight
-            lasts: dict[str, float] = defaultdict(float)
-            for (a, b), p in histories.items():
-                lasts[b] += p
-                for c, q in summary.firsts:
-                    counts[a, b, c] += p * q
-            for b, p in lasts.items():
-                for c, d, q in summary.pairs:
-                    counts[b, c, d] += p * q
-            for (y, z), q in summary.ends.items():
-                if y != _EDGE:
-                    after[y, z] += weight * q
-                elif z != _EDGE:
-                    for b, p in lasts.items():
-                        after[b, z] += p * q
-                else:
-                    for history, p in histories.items():
-                        after[history] += p * q
-        histories = after
-    return histories
+class _Counter:
+    def __init__(self, least: float) -> None:
+        self.summaries: dict[Choice, _Summary] = {}
+        self._least = least / _USES
+
+    def walk(
+        self, items: Items, weight: float, counts: Counts, uses: dict[Choice, float], least: float
+    ) -> _Histories:
+        """Count the trigrams that lie within no choice, and return how the items can end."""
+        histories: _Histories = {(_EDGE, _EDGE): weight}
+        for item in items:
+            after: _Histories = defaultdict(float)
+            if isinstance(item, str):
+                for (a, b), p in histories.items():
+                    counts[a, b, item] += p
+                    after[b, item] += p
+            else:
+                summary = self.summaries.get(item) or self._summarise(item)
+                uses[item] += weight
+                lasts = _enter(histories, summary, counts, least)
+                for (y, z), q in summary.ends.items():
+                    if y != _EDGE:
+                        after[y if weight * q >= least else _FORGOTTEN, z] += weight * q
+                    elif z != _EDGE:
+                        rest = weight
+                        for p, b in lasts:
+                            if p * q < least and b != _EDGE:
+                                after[_FORGOTTEN, z] += rest * q
+                                break
+                            after[b, z] += p * q
+                            rest -= p
+                    else:
+                        for (a, b), p in histories.items():
+                            after[a if p * q >= least or a == _EDGE else _FORGOTTEN, b] += p * q
+            histories = after
+        return histories
+
+    def _summarise(self, choice: Choice) -> _Summary:
+        counts: Counts = defaultdict(float)
+        summary = _Summary([], [], {}, defaultdict(float), defaultdict(float))
+        for share, items in choice.options:
+            for history, p in self.walk(items, share, counts, summary.uses, self._least).items():
+                summary.ends[history] += p
+        for (a, b, c), p in counts.items():
+            if a != _EDGE:
+                summary.inner[a, b, c] = p
+            elif b != _EDGE:
+                summary.pairs.append((p, b, c))
+            else:
+                summary.firsts.append((p, c))
+        summary.firsts.sort(reverse=True)
+        summary.pairs.sort(reverse=True)
+        self.summaries[choice] = summary
+        return summary
 
 
-def _summarise(choice: Choice, summaries: dict[Choice, _Summary]) -> _Summary:
-    counts: Counts = defaultdict(float)
-    summary = _Summary([], [], {}, defaultdict(float), defaultdict(float))
-    for share, items in choice.options:
-        for history, p in _walk(items, share, counts, summary.uses, summaries).items():
-            summary.ends[history] += p
-    for (a, b, c), p in counts.items():
-        if a != _EDGE:
-            summary.inner[a, b, c] = p
-        elif b != _EDGE:
-            summary.pairs.append((b, c, p))
-        else:
-            summary.firsts.append((c, p))
-    summaries[choice] = summary
-    return summary
+def _enter(
+    histories: _Histories, summary: _Summary, counts: Counts, least: float
+) -> list[tuple[float, str]]:
+    """Count the trigrams that reach into a choice, and return the words before it.
+
+    Each row is in falling order, so a loop stops at the first rare trigram. The edge stands
+    first and is never forgotten, since a summary needs it.
+    """
+    rows: dict[str, list[tuple[float, str]]] = defaultdict(list)
+    for (a, b), p in histories.items():
+        rows[b].append((p, a))
+    lasts = []
+    for b, row in rows.items():
+        row.sort(key=_rank)
+        total = sum(p for p, _ in row)
+        lasts.append((total, b))
+        for q, c in summary.firsts:
+            rest = total
+            for p, a in row:
+                if p * q < least and a != _EDGE:
+                    counts[_FORGOTTEN, b, c] += rest * q
+                    break
+                counts[a, b, c] += p * q
+                rest -= p
+    lasts.sort(key=_rank)
+    total = sum(p for p, _ in lasts)
+    for q, c, d in summary.pairs:
+        rest = total
+        for p, b in lasts:
+            if p * q < least and b != _EDGE:
+                counts[_FORGOTTEN, c, d] += rest * q
+                break
+            counts[b, c, d] += p * q
+            rest -= p
+    return lasts
+
+
+def _rank(entry: tuple[float, str]) -> float:
+    return -math.inf if entry[1] == _EDGE else -entry[0]
