@@ -1,1 +1,67 @@
 """Understand and translate a speech recognizer's lattice while it arrives."""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING
+
+from ._errors import GrammarError, InputError, LimitError, StageError, StreamlatError, UsageError
+
+if TYPE_CHECKING:
+    from .chart import Edge
+    from .feed import Word
+    from .runtime import Context, Pipeline, Stage, StageSpec, Weights
+    from .session._interpreter import Interpreter, stream, translate
+    from .session._result import Fragment, Partial, Result, Stats
+    from .session._utterance import Utterance
+    from .session._values import Frame, Time, Translation
+
+# These load when first used, so that `import streamlat` costs next to nothing.
+_HOMES = {
+    ".chart": ["Edge"],
+    ".feed": ["Word"],
+    ".runtime": ["Context", "Pipeline", "Stage", "StageSpec", "Weights"],
+    ".session._interpreter": ["Interpreter", "stream", "translate"],
+    ".session._result": ["Fragment", "Partial", "Result", "Stats"],
+    ".session._utterance": ["Utterance"],
+    ".session._values": ["Frame", "Time", "Translation"],
+}
+
+__all__ = [
+    "Context",
+    "Edge",
+    "Fragment",
+    "Frame",
+    "GrammarError",
+    "InputError",
+    "Interpreter",
+    "LimitError",
+    "Partial",
+    "Pipeline",
+    "Result",
+    "Stage",
+    "StageError",
+    "StageSpec",
+    "Stats",
+    "StreamlatError",
+    "Time",
+    "Translation",
+    "UsageError",
+    "Utterance",
+    "Weights",
+    "Word",
+    "stream",
+    "translate",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names:
+                value = globals()[name] = getattr(importlib.import_module(home, __name__), name)
+                return value
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -117,6 +117,10 @@ class Agenda(Generic[T]):
         self._serial += 1
         fields = (priority, self._serial, task, priority if cost is None else cost, rivals, vertex)
         entry = tuple.__new__(_Entry, fields)
+        if old is None and self._beam is None and self._undo is None:
+            self._known[task] = (entry, _WAITING)
+            self._queue.add(entry)
+            return
         self._change(task, entry, _WAITING)
         if self._pruned and self._beam is not None:
             if old is not None and (entry.cost >= old[0].cost or priority >= old[0].priority):

@@ -1,0 +1,119 @@
+"""Robust semantics: choose the fragments that best cover the utterance (Kasper et al.)."""
+
+from __future__ import annotations
+
+from streamlat import Edge, Stage
+
+from ._candidates import Candidate, Judge, Tolls, asks, whole_words
+from ._junctions import SENTENCE_ENDS, assign, first_end, replace, undo_of
+from ._paths import BestPath, Link, Words
+
+_Link = Link[Candidate | None]
+
+# A clause of so many words shows that the speaker has left what came before it.
+_CLAUSE_WORDS = 3
+# Words that must follow a written sentence end before it settles.
+_AFTER_A_STOP = 2
+# With so many words open, the older half settles even if there is no clause boundary in it.
+_MOST_OPEN = 36
+
+
+class Repair(Stage):
+    """Keeps the layer "meanings" at the best path so far, and commits the chart behind it.
+
+    The first five options are what a path pays for a fragment of each kind, and `gap` is what it
+    pays where no word joins two vertices. A clause boundary settles once `patience` words follow.
+    """
+
+    consumes = ("words", "phrases", "clauses")
+    produces = "meanings"
+
+    def __init__(
+        self,
+        *,
+        clause: float = 3.0,
+        phrase: float = 5.0,
+        word: float = 6.0,
+        unknown: float = 4.5,
+        hesitation: float = 0.5,
+        gap: float = 40.0,
+        patience: int = 7,
+    ) -> None:
+        self._tolls = Tolls(
+            clause=clause, phrase=phrase, word=word, unknown=unknown, hesitation=hesitation
+        )
+        self._gap = gap
+        self._patience = patience
+        self._edges: dict[Words, tuple[Edge, ...]] = {}
+        self._shown: dict[Candidate, Edge] = {}
+
+    async def on_start(self) -> None:
+        self._undo = undo_of(self)
+        self._judge = Judge(self.context.pack.source, self._tolls)
+        self._path = BestPath(
+            lambda words: self._judge.best(self._edges[words]),
+            scale=1 / self.context.weights.grammar,
+            gap=self._gap,
+            undo=self._undo,
+        )
+
+    async def on_added(self, edge: Edge) -> None:
+        if words := whole_words(edge):
+            assign(self._undo, self._edges, words, (*self._edges.get(words, ()), edge))
+            self._path.add(words)
+
+    async def on_changed(self, edge: Edge) -> None:
+        if edge.layer == "words":
+            self._path.grow(edge)
+        await self.on_revoked(edge)
+
+    async def on_revoked(self, edge: Edge) -> None:
+        if (words := whole_words(edge)) and words in self._edges:
+            self._path.add(words)
+
+    async def on_step(self, time: float) -> None:
+        path = self._path.search(self.frontier)
+        chosen = [link.choice for link in path if link.choice]
+        shown = {}
+        for candidate, edge in self._shown.items():
+            if candidate not in chosen:
+                await self.revoke(edge)
+        for candidate in chosen:
+            known = self._shown.get(candidate)
+            if known is None or not known.live:
+                known = await self.add(self._judge.meaning(candidate), made_from=[candidate.edge])
+            shown[candidate] = known
+        if not self.input_ended and (count := self._ripe(path)):
+            await self._settle(path[count - 1])
+            shown = {candidate: shown[candidate] for candidate in chosen[count:]}
+        replace(self._undo, self, "_shown", shown)
+
+    def _ripe(self, path: list[_Link]) -> int:
+        """How many fragments at the start of the path no later word is likely to change."""
+        total = sum(len(link.words) for link in path)
+        following = 0
+        for count in range(len(path) - 1, 0, -1):
+            before, after = path[count - 1], path[count]
+            following += len(after.words)
+            if (
+                (following >= self._patience and _is_clause(after))
+                or (following >= _AFTER_A_STOP and SENTENCE_ENDS & {*before.words[-1].punctuation})
+                or (total >= _MOST_OPEN and (2 * following >= total or count == 1))
+            ):
+                return count
+        return len(path) if total >= 2 * _MOST_OPEN else 0
+
+    async def _settle(self, link: _Link) -> None:
+        time = self._path.settle(link)
+        edges = {w: edges for w, edges in self._edges.items() if first_end(w[0]).time > time}
+        replace(self._undo, self, "_edges", edges)
+        await self.commit(time)
+
+
+def _is_clause(link: _Link) -> bool:
+    analysis = link.choice and link.choice.analysis
+    return (
+        len(link.words) >= _CLAUSE_WORDS
+        and analysis is not None
+        and asks(analysis.category) is not None
+    )

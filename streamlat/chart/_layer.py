@@ -1,0 +1,291 @@
+"""One stage's layer of the chart, which carries changes down to what was built on them."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from operator import attrgetter
+from typing import Any
+
+from ._edge import Edge, Member
+from ._events import Added, Changed, EdgeEvent, Inhibited, Kept, Restored, Revoked
+from ._journal import Journal
+
+_MUTABLE = ("starts", "ends", "start", "end", "cost", "penalty", "members")
+_snapshot = attrgetter(*_MUTABLE)
+
+
+class _Record:
+    """What the layer knows of an edge, and its readers need not."""
+
+    __slots__ = ("cost", "immune", "inhibits", "order")
+
+    def __init__(self, order: int, cost: float, immune: bool) -> None:
+        self.order = order
+        self.cost = cost
+        self.immune = immune
+        self.inhibits: tuple[tuple[Edge, float], ...] = ()
+
+
+class Layer:
+    """The edges of one stage. Each change is journalled, and announced in `outbox`."""
+
+    def __init__(self, name: str, stage: str, journal: Journal, *, transient: bool) -> None:
+        self.name = name
+        self.stage = stage
+        self.transient = transient
+        self.outbox: list[EdgeEvent] = []
+        self.inhibitions: list[tuple[Edge, float]] = []
+        """Penalties for edges of any layer, which the chart hands out at the next step."""
+        self.made = 0
+        self._journal = journal
+        self._records: dict[Edge, _Record] = {}
+        self._built_on: dict[Edge, list[Edge]] = {}
+        self._numbers = 0
+        # Edges that a revision has undone, by what they were made from. Most come back.
+        self._suspended: dict[tuple[Edge, ...], list[Edge]] = {}
+        self._suspended_costs: dict[Edge, float] = {}
+        self._unrevoked: list[Edge] = []
+
+    def edges(self) -> list[Edge]:
+        """The live edges, oldest first."""
+        records = self._records
+        return sorted(records, key=lambda edge: records[edge].order)
+
+    def successors(self, edge: Edge) -> list[Edge]:
+        return [built for built in self._built_on.get(edge, ()) if built in self._records]
+
+    def add(
+        self, value: Any, made_from: tuple[Edge, ...], cost: float, *, immune: bool = False
+    ) -> Edge:
+        """A new edge. An `immune` one does not inherit the penalties of `made_from`."""
+        for source in made_from:
+            if not source.live:
+                return Edge(self.name, self.stage, -1, value, made_from)
+        edge, event = self._new_or_kept(value, made_from)
+        self._enter(edge, _Record(self.made, cost, immune))
+        self.outbox.append(event)
+        return edge
+
+    def add_word(
+        self, word: str, members: tuple[Member, ...], cost: float, punctuation: str = ""
+    ) -> Edge:
+        edge, event = self._new_or_kept(word, ())
+        edge.punctuation = punctuation
+        _spread(edge, members)
+        self._enter(edge, _Record(self.made, cost, False))
+        self.outbox.append(event)
+        return edge
+
+    def extend_word(self, edge: Edge, members: tuple[Member, ...], cost: float) -> None:
+        """Give a hyperedge all its members so far, and their least cost."""
+        self._remember(edge)
+        _spread(edge, members)
+        self._records[edge].cost = cost
+        edge.cost = cost + edge.penalty
+        self.outbox.append(Changed(edge))
+
+    def rescore(self, edge: Edge, cost: float) -> None:
+        """Set an edge's own cost."""
+        if record := self._records.get(edge):
+            self._remember(edge)
+            record.cost = cost
+            self._refresh([edge])
+
+    def inhibit(self, edge: Edge, penalty: float, by: Edge | None) -> None:
+        """Ask for a penalty on any edge, which lasts as long as our edge `by` does."""
+        if by is not None:
+            if not (record := self._records.get(by)):
+                return
+            self._journal.record(setattr, record, "inhibits", record.inhibits)
+            record.inhibits += ((edge, penalty),)
+        self.inhibitions.append((edge, penalty))
+
+    def penalise(self, edge: Edge, penalty: float) -> None:
+        if record := self._records.get(edge):
+            self._remember(edge)
+            edge.penalty += penalty
+            _derive(edge, record)
+            self.outbox.append(Inhibited(edge, penalty))
+            self._refresh(self.successors(edge))
+
+    def revoke(self, *edges: Edge) -> None:
+        """Take edges back, with all in this layer that was built on them."""
+        todo = list(edges)
+        for edge in todo:
+            if record := self._records.pop(edge, None):
+                edge.live = False
+                self._journal.record(self._unrevoke, edge, record)
+                self.inhibitions += ((target, -penalty) for target, penalty in record.inhibits)
+                self.outbox.append(Revoked(edge))
+                todo += self._built_on.get(edge, ())
+
+    def carry(self, events: Iterable[EdgeEvent]) -> None:
+        """Bring this layer in line with what happened to the layers that it is built on."""
+        stale: list[Edge] = []
+        for event in events:
+            kind = type(event)
+            if kind is not Added and (built := self._built_on.get(event.edge)):
+                if kind is Changed or kind is Inhibited:
+                    stale += built
+                elif kind is Revoked:
+                    self.revoke(*built)
+        if stale:
+            self._refresh(list(dict.fromkeys(stale)))
+
+    def free(self, time: float) -> None:
+        """Forget the edges that end by this time. Only the journal still holds them."""
+        self._journal.record(self._unfree, self._records, self._built_on)
+        self._records = {e: r for e, r in self._records.items() if e.end > time}
+        self._built_on = {}
+        for edge in self.edges():
+            self._link(edge)
+
+    def keep(self, source: Edge) -> None:
+        """Bring back what was built on an edge that came through a revision."""
+        todo = [source]
+        for kept in todo:
+            for made_from in [key for key in self._suspended if kept in key]:
+                if all(edge.live for edge in made_from):
+                    for edge in list(self._suspended[made_from]):
+                        todo.append(self.add(edge.value, made_from, self._suspended_costs[edge]))
+
+    def find(self, value: Any, made_from: tuple[Edge, ...]) -> Edge | None:
+        """A live edge with this value, made from these edges."""
+        candidates = self.successors(made_from[0]) if made_from else self.edges()
+        same = (e for e in candidates if e.made_from == made_from and _equal(e.value, value))
+        return next(same, None)
+
+    def announce_rewind(self, returning: Iterable[str] | None) -> None:
+        """Say what a rewind brought back, and revoke what cannot come back.
+
+        `returning` has the values that the layer of words is about to be given again.
+        """
+        self.outbox += (Restored(edge) for edge in reversed(self._unrevoked) if edge.live)
+        self._unrevoked.clear()
+        if returning is not None:
+            wanted = Counter(returning)
+            for edge in list(self._suspended.get((), ())):
+                wanted[edge.value] -= 1
+                if wanted[edge.value] < 0:
+                    self._drop(edge)
+
+    def sweep(self) -> None:
+        """Revoke what a revision undid and the new input did not bring back."""
+        for edge in list(self._suspended_costs):
+            self._drop(edge)
+
+    def _drop(self, edge: Edge) -> None:
+        self._release(edge)
+        self.outbox.append(Revoked(edge, revised=True))
+
+    def _release(self, edge: Edge) -> None:
+        del self._suspended_costs[edge]
+        twins = self._suspended[edge.made_from]
+        twins.remove(edge)
+        if not twins:
+            del self._suspended[edge.made_from]
+
+    def _new_or_kept(self, value: Any, made_from: tuple[Edge, ...]) -> tuple[Edge, EdgeEvent]:
+        if self._suspended:
+            for edge in self._suspended.get(made_from, ()):
+                if _equal(edge.value, value):
+                    self._release(edge)
+                    edge.value = value
+                    return edge, Kept(edge)
+        edge = Edge(self.name, self.stage, self._numbers, value, made_from)
+        self._numbers += 1
+        return edge, Added(edge)
+
+    def _enter(self, edge: Edge, record: _Record) -> None:
+        edge.live = True
+        _derive(edge, record)
+        self._records[edge] = record
+        self.made += 1
+        self._link(edge)
+        if self._journal.active:
+            self._journal.record(self._suspend, edge)
+
+    def _link(self, edge: Edge) -> None:
+        built_on = self._built_on
+        for source in edge.made_from:
+            if source in built_on:
+                built_on[source].append(edge)
+            else:
+                built_on[source] = [edge]
+
+    def _refresh(self, todo: list[Edge]) -> None:
+        for edge in todo:
+            if record := self._records.get(edge):
+                before = _snapshot(edge)
+                _derive(edge, record)
+                if _snapshot(edge) != before:
+                    self._journal.record(_put_back, edge, before, record, record.cost)
+                    self.outbox.append(Changed(edge))
+                    todo += self._built_on.get(edge, ())
+
+    def _remember(self, edge: Edge) -> None:
+        record = self._records[edge]
+        self._journal.record(_put_back, edge, _snapshot(edge), record, record.cost)
+
+    def _suspend(self, edge: Edge) -> None:
+        edge.live = False
+        self.made -= 1
+        cost = self._records.pop(edge).cost
+        for source in edge.made_from:
+            built = self._built_on.get(source, [])
+            if built and built[-1] is edge:
+                built.pop()
+        if edge in self._unrevoked:
+            # Its readers have been told that it is gone.
+            self._unrevoked.remove(edge)
+        else:
+            self._suspended.setdefault(edge.made_from, []).insert(0, edge)
+            self._suspended_costs[edge] = cost
+
+    def _unrevoke(self, edge: Edge, record: _Record) -> None:
+        edge.live = True
+        self._records[edge] = record
+        self._unrevoked.append(edge)
+
+    def _unfree(self, records: dict[Edge, _Record], built_on: dict[Edge, list[Edge]]) -> None:
+        self._records, self._built_on = records, built_on
+
+
+def _spread(edge: Edge, members: tuple[Member, ...]) -> None:
+    starts, ends, onsets, _, _ = zip(*members, strict=True)
+    edge.members = members
+    edge.starts, edge.ends = frozenset(starts), frozenset(ends)
+    edge.start, edge.end = min(onsets), max(ends).time
+
+
+def _derive(edge: Edge, record: _Record) -> None:
+    """Work out an edge's cost and span from what it was made from."""
+    cost = record.cost + edge.penalty
+    if sources := edge.made_from:
+        first = last = sources[0]
+        for source in sources:
+            cost += source.cost - source.penalty if record.immune else source.cost
+            if source.start < first.start:
+                first = source
+            if source.end >= last.end:
+                last = source
+        edge.starts, edge.start = first.starts, first.start
+        edge.ends, edge.end, edge.punctuation = last.ends, last.end, last.punctuation
+        if len(sources) == 1:
+            edge.members = first.members
+    edge.cost = cost
+
+
+def _put_back(edge: Edge, snapshot: tuple[Any, ...], record: _Record, cost: float) -> None:
+    for name, value in zip(_MUTABLE, snapshot, strict=True):
+        setattr(edge, name, value)
+    record.cost = cost
+
+
+def _equal(a: Any, b: Any) -> bool:
+    """Equality that holds its tongue for values, such as arrays, that compare in other ways."""
+    try:
+        return a is b or (type(a) is type(b) and (a == b) is True)
+    except (TypeError, ValueError):
+        return False

@@ -1,0 +1,58 @@
+"""The options of every command that interprets, and the interpreter that they describe."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from ..session._interpreter import Interpreter
+
+PackOption = Annotated[
+    str, typer.Option("--pack", metavar="PACK", help="A pack's name, or its folder.")
+]
+NowOption = Annotated[
+    str | None,
+    typer.Option(
+        "--now", metavar="TIME", help="Reckon dates from this moment, such as 2027-03-03T08:00."
+    ),
+]
+DialogueOption = Annotated[
+    bool, typer.Option("--dialogue", help="Read each utterance in the light of those before it.")
+]
+DeadlineOption = Annotated[
+    float | None,
+    typer.Option("--deadline", metavar="SECONDS", help="The most work to spend on an utterance."),
+]
+TimeMappingOption = Annotated[
+    str,
+    typer.Option(
+        "--time-mapping",
+        metavar="exact|paper|off",
+        help="How hypotheses that differ only in time become one edge.",
+    ),
+]
+StableOption = Annotated[
+    str,
+    typer.Option(
+        "--stable",
+        metavar="settled|WORDS",
+        help="Call stable only what is settled, or also what so many more words have left alone.",
+    ),
+]
+WithOption = Annotated[
+    list[str] | None,
+    typer.Option("--with", metavar="PLUGIN", help="Add a stage, by name or as file.py:Class."),
+]
+
+
+def interpreter_of(
+    *, pack: str, stages: list[str] | None = None, stable: str | None = None, **options: Any
+) -> Interpreter:
+    """The interpreter for a command's options, each named as its parameter is."""
+    from ..session._interpreter import Interpreter
+
+    if stable is not None:
+        options["stable"] = int(stable) if stable.isdecimal() else stable
+    return Interpreter(pack, stages=stages or (), **options)

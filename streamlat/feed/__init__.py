@@ -1,0 +1,5 @@
+"""Files, recognizers' messages and playback, turned into the words of the chart."""
+
+from ._word import Word
+
+__all__ = ["Word"]

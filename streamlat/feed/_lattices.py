@@ -1,0 +1,123 @@
+"""Lattices as steps of time, whether they come whole or grow word by word."""
+
+from __future__ import annotations
+
+import bisect
+from collections.abc import Hashable, Iterator
+from operator import itemgetter
+from typing import TYPE_CHECKING, Literal
+
+from .._errors import InputError
+from ..lattice import Lattice, spoken_word
+from ..runtime import Weights
+from ._decoder import SECONDS, WORDS, Decoder, Pace
+from ._paper import PaperDecoder
+from ._steps import Step
+from ._word import Word
+
+if TYPE_CHECKING:
+    from ..packs import Language
+
+TimeMapping = Literal["exact", "paper", "off"]
+
+_ORIGIN = object()
+
+
+def _decoder(
+    language: Language, weights: Weights, mapping: TimeMapping, start: Hashable, pace: Pace
+) -> Decoder:
+    kind = PaperDecoder if mapping == "paper" else Decoder
+    return kind(language, weights, start=start, pace=pace, merge=mapping != "off")
+
+
+class WholeLattice:
+    """A lattice that is all there. Iterating decodes it, a step at a time."""
+
+    def __init__(
+        self, lattice: Lattice, language: Language, weights: Weights, mapping: TimeMapping
+    ) -> None:
+        self._lattice = lattice
+        self._weights = weights
+        self.timed = bool(lattice.seconds)
+        self._times = lattice.times if lattice.times and self.timed else _depths(lattice)
+        self.length = max(self._times)
+        pace = SECONDS if self.timed else WORDS
+        self.decoder = _decoder(language, weights, mapping, lattice.start, pace)
+
+    def __iter__(self) -> Iterator[Step]:
+        lattice, decoder, times = self._lattice, self.decoder, self._times
+        arcs = lattice.arcs if self.timed else sorted(lattice.arcs, key=lambda a: times[a.end])
+        whole, acoustic, language = self._factors()
+        knows, steps, add = decoder.knows, decoder.steps, decoder.add
+        for start, end, word, cost, sound, grammar in arcs:
+            if knows(start):
+                cost = whole * cost + acoustic * sound + language * grammar
+                add(start, end, word, cost, times[start], times[end])
+                while steps:
+                    yield steps.popleft()
+        decoder.end({v: cost * (whole or language) for v, cost in lattice.finals.items()})
+        yield from steps
+
+    def _factors(self) -> tuple[float, float, float]:
+        """The weights of an arc's whole cost, of its acoustic part and of its other part."""
+        lattice, weights = self._lattice, self._weights
+        if not any(arc.acoustic for arc in lattice.arcs):
+            return 1.0, 0.0, 0.0
+        # A file that states its scale knows best what its acoustics are worth.
+        stated = lattice.lm_scale is not None and lattice.lm_scale > 1
+        acoustic = 1 / lattice.lm_scale if lattice.lm_scale and stated else weights.acoustic
+        return 0.0, acoustic, weights.recognizer
+
+
+class GrowingLattice:
+    """A lattice that arrives as words, in order of their end."""
+
+    def __init__(self, language: Language, weights: Weights, mapping: TimeMapping) -> None:
+        self.decoder = _decoder(language, weights, mapping, _ORIGIN, SECONDS)
+        self._scale = weights.acoustic
+        self._time = 0.0
+        self._known: list[tuple[float, Hashable]] = [(0.0, _ORIGIN)]
+        self._bridges: dict[Hashable, Hashable] = {}
+
+    def add(self, word: Word) -> None:
+        """Take a word, or refuse it and stay as before."""
+        onset, at = float(word.start), float(word.end)
+        start: Hashable = round(onset, 3) if word.from_vertex is None else (word.from_vertex,)
+        end: Hashable = round(at, 3) if word.to_vertex is None else (word.to_vertex,)
+        target = self.decoder.places.get(end)
+        if at < self._time:
+            raise InputError(
+                f"the word ends at {at:g}, before an earlier one at {self._time:g}; "
+                "send words in order of their end"
+            )
+        if start == end:
+            raise InputError("the word starts and ends at one vertex; give it some length")
+        if end in self._bridges or (target and (target.histories or at - target.time > 1e-3)):
+            raise InputError(
+                "the word ends at a vertex that is already past; send all words into a vertex "
+                "together, before those that leave it"
+            )
+        if not self.decoder.knows(start):
+            start = self._bridges.get(start) or self._bridge(start, onset, at)
+        if not self.decoder.knows(end):
+            self._known.append((at, end))
+        self._time = at
+        self.decoder.add(start, end, spoken_word(word.text), self._scale * word.cost, onset, at)
+
+    def _bridge(self, start: Hashable, onset: float, at: float) -> Hashable:
+        """Join a word that nothing leads to, as after a pause, to the nearest vertex."""
+        known = self._known
+        index = bisect.bisect_right(known, onset, key=itemgetter(0))
+        near = [entry for entry in known[index - 1 : index + 1] if entry[0] < at] or known[:1]
+        _, vertex = min(near, key=lambda entry: abs(entry[0] - onset))
+        known.insert(index, (onset, vertex))
+        self._bridges[start] = vertex
+        return vertex
+
+
+def _depths(lattice: Lattice) -> list[float]:
+    """Time in words, for a lattice that has none in seconds: the longest way to each vertex."""
+    depths = [0.0] * lattice.vertices
+    for arc in lattice.arcs:
+        depths[arc.end] = max(depths[arc.end], depths[arc.start] + (arc.word is not None))
+    return depths

@@ -1,0 +1,1 @@
+"""Utterances from start to end: feed a pipeline, and put its results together."""

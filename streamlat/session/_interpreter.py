@@ -1,0 +1,183 @@
+"""The way into streamlat from a program: a pack, a pipeline, and utterance after utterance."""
+
+from __future__ import annotations
+
+import asyncio
+import functools
+import math
+import os
+from collections.abc import AsyncIterator, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime
+from typing import Any, get_args
+
+import anyio
+import attrs
+
+from .._errors import InputError, UsageError
+from .._registry import suggest
+from ..feed._lattices import TimeMapping
+from ..lattice import Lattice
+from ..packs import Pack, load_pack
+from ..runtime import Context, Pipeline, Stage, StageSpec, Weights
+from ._result import Partial, Result
+from ._settings import Settings, moment
+from ._stability import Policy, check_policy
+from ._utterance import Guess, Utterance
+
+Source = Guess | os.PathLike[str]
+Now = datetime | str | None
+
+DEFAULT_PACK = "de-en"
+# Where an input has no times, playback takes this long for each word.
+_SECONDS_A_WORD = 0.35
+
+
+class Interpreter:
+    """A pack and a pipeline, ready for any number of utterances, one after another or at once.
+
+    `pipeline` replaces the pack's own stages, and `stages` adds to them. `now` is the moment from
+    which dates are reckoned, by default the present. With `dialogue`, each utterance is read in
+    the light of those before it. `deadline` bounds the seconds of work on each. `stable` says what
+    is safe to speak: only what is "settled", or also what so many further words have left alone.
+    """
+
+    def __init__(
+        self,
+        pack: Pack | str | os.PathLike[str] = DEFAULT_PACK,
+        *,
+        pipeline: Pipeline | None = None,
+        stages: Iterable[StageSpec | type[Stage] | str] = (),
+        now: Now = None,
+        dialogue: bool = False,
+        deadline: float | None = None,
+        time_mapping: TimeMapping = "exact",
+        stable: Policy = 6,
+        weights: Weights | None = None,
+    ) -> None:
+        if time_mapping not in (known := get_args(TimeMapping)):
+            raise UsageError(
+                f"there is no time mapping {time_mapping!r}; {suggest(time_mapping, known)}"
+            )
+        if deadline is not None and not 0 < deadline < math.inf:
+            raise UsageError(f"the deadline must be a number of seconds above 0, not {deadline}")
+        if isinstance(stages, str):
+            raise UsageError(f"`stages` takes a list: write [{stages!r}]")
+        check_policy(stable)
+        self._now = None if now is None else moment(now)
+        self._dialogue: dict[str, Any] | None = {} if dialogue else None
+        self.pack = pack if isinstance(pack, Pack) else load_pack(pack)
+        self.pipeline = (pipeline or Pipeline(self.pack.stages)).extended(*stages)
+        added = (n for n in self.pipeline._nodes.values() if n.name not in self.pack.stages)
+        self._settings = Settings(
+            pack=self.pack,
+            pipeline=self.pipeline,
+            reported=tuple(dict.fromkeys(n.kind.produces for n in added if n.kind.produces)),
+            weights=weights or _weights_of(self.pack),
+            time_mapping=time_mapping,
+            deadline=deadline,
+            stable=stable,
+        )
+
+    def utterance(
+        self,
+        *,
+        id: str = "",
+        now: Now = None,
+        dialogue: dict[str, Any] | None = None,
+        partials: bool = True,
+    ) -> Utterance:
+        """Begin an utterance, to be fed live.
+
+        Utterances that are given the same `dialogue`, at first an empty dict, make one dialogue.
+        Without `partials` it gives only its result, which saves work.
+        """
+        context = Context(
+            id=id,
+            pack=self.pack,
+            now=(self._now or datetime.now()) if now is None else moment(now),
+            dialogue=self._dialogue if dialogue is None else dialogue,
+            watched=partials,
+            weights=self._settings.weights,
+        )
+        return Utterance(self._settings, context)
+
+    def translate(self, source: Source, *, id: str | None = None, now: Now = None) -> Result:
+        """Translate text, a lattice, or a file that holds one utterance."""
+        work = functools.partial(self.atranslate, source, id=id, now=now)
+        try:
+            asyncio.get_running_loop()
+        except RuntimeError:
+            return anyio.run(work)
+        with ThreadPoolExecutor(1) as pool:  # as in a notebook, whose loop is taken
+            return pool.submit(anyio.run, work).result()
+
+    async def atranslate(self, source: Source, *, id: str | None = None, now: Now = None) -> Result:
+        """`translate`, for a program that has an event loop."""
+        content, id, now = _opened(source, id, now)
+        async with self.utterance(id=id, now=now, partials=False) as utterance:
+            return await utterance._whole(content)
+
+    async def stream(
+        self, source: Source, *, id: str | None = None, now: Now = None, speed: float = 0.0
+    ) -> AsyncIterator[Partial | Result]:
+        """Yield each partial result, then the result. `speed` 1 is the pace of speech."""
+        if not 0 <= speed < math.inf:
+            raise UsageError(f"the speed must be 0 or more, not {speed}")
+        content, id, now = _opened(source, id, now)
+        timed = bool(content.seconds) if isinstance(content, Lattice) else type(content) is not str
+        began: float | None = None
+
+        async def wait(time: float) -> None:
+            nonlocal began
+            began = anyio.current_time() if began is None else began
+            if speed:
+                await anyio.sleep_until(began + time * (1 if timed else _SECONDS_A_WORD) / speed)
+
+        async with self.utterance(id=id, now=now) as utterance:
+            async for message in utterance._stepwise(content, wait):
+                yield message
+
+
+def translate(
+    source: Source, *, pack: Pack | str | os.PathLike[str] = DEFAULT_PACK, now: Now = None
+) -> Result:
+    """Translate text, a lattice, or the `Path` of a file that holds one utterance."""
+    return Interpreter(pack).translate(source, now=now)
+
+
+def stream(
+    source: Source,
+    *,
+    pack: Pack | str | os.PathLike[str] = DEFAULT_PACK,
+    now: Now = None,
+    speed: float = 0.0,
+) -> AsyncIterator[Partial | Result]:
+    """As `translate`, for `async for`: each partial result, and then the result."""
+    return Interpreter(pack).stream(source, now=now, speed=speed)
+
+
+def _weights_of(pack: Pack) -> Weights:
+    for name in pack.weights:
+        if name not in (known := attrs.fields_dict(Weights)):
+            raise UsageError(f"{pack.name}: there is no weight {name!r}; {suggest(name, known)}")
+    return Weights(**pack.weights)
+
+
+def _opened(source: Source, id: str | None, now: Now) -> tuple[Guess, str, Now]:
+    """The content of a source, with the id and the reference time that hold for it."""
+    if not isinstance(source, os.PathLike):
+        own = source.id if isinstance(source, Lattice) else "text"
+        return source, own if id is None else id, now
+    from ..feed._inputs import read_inputs
+
+    items = read_inputs([source])
+    first = next(items, None) or InputError("it holds no utterance", file=os.fspath(source))
+    if isinstance(first, InputError):
+        raise first
+    if next(items, None) is not None:
+        raise InputError(
+            "it holds several utterances; translate each of `streamlat.lattice.read`, or each line",
+            file=os.fspath(source),
+        )
+    return first.content, first.id if id is None else id, now or first.now

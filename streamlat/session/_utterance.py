@@ -1,0 +1,325 @@
+"""One utterance: take its input as it comes, and say what it means so far."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Iterator, Sequence
+from time import perf_counter
+from types import TracebackType
+from typing import Self
+
+import attrs
+
+from .._errors import InputError, LimitError, UsageError
+from ..chart import Event, Revoked, Rewound
+from ..feed import Word
+from ..feed._decoder import Decoder
+from ..feed._lattices import GrowingLattice, WholeLattice
+from ..feed._steps import Step, closing_step, text_steps, word_steps
+from ..feed._writer import Writer, shared_steps
+from ..lattice import Lattice
+from ..runtime import Context
+from ..runtime._pipeline import FEED
+from ..runtime._run import Run
+from . import _reading
+from ._result import Partial, Result, Stats
+from ._settings import Settings
+from ._stability import Stability
+
+Guess = str | Sequence[Word] | Lattice
+
+MAX_EDGES = 500_000
+MAX_WORDS = 10_000
+MAX_CHARACTERS = 200_000
+# A revision of so many steps is undone in place. A deeper one has the utterance analysed again.
+_UNDO_DEPTH = 64
+
+
+class Utterance:
+    """An utterance in progress. Get one from `Interpreter.utterance`.
+
+    Feed it with `add` or with `revise`, then call `end`. Use it in `async with`, or call `aclose`
+    if you abandon it. After an `InputError` or a `LimitError` it goes on as before.
+    """
+
+    def __init__(self, settings: Settings, context: Context) -> None:
+        self.id = context.id
+        self._settings = settings
+        self._context = context
+        self._listeners: list[Callable[[str, Event], object]] = []
+        self._run: Run | None = None
+        self._growing: GrowingLattice | None = None
+        self._decoder: Decoder | None = None
+        self._guess: list[Step] | None = None
+        self._step = Step(0.0, (), {})
+        self._edges = 0
+        self._seconds = 0.0
+        self._cut_short = False
+        self._stability = Stability(settings.stable)
+        self._shown: Partial | None = None
+        self._busy = self._closed = False
+
+    def listen(self, listener: Callable[[str, Event], object]) -> None:
+        """Have `listener(stage, event)` called for all that each stage sends. Call this first."""
+        self._listeners.append(listener)
+
+    async def add(self, word: Word) -> Partial | None:
+        """Add an edge to a growing lattice. Returns the partial result, if that has changed."""
+        self._check_open()
+        if self._guess is not None:
+            raise InputError("an utterance that began with guesses cannot go on with a lattice")
+        if self._edges >= MAX_EDGES:
+            raise LimitError(f"an utterance may have {MAX_EDGES:,} edges; end it")
+        if self._growing is None:
+            settings = self._settings
+            language = settings.pack.source
+            self._growing = GrowingLattice(language, settings.weights, settings.time_mapping)
+            self._decoder = self._growing.decoder
+        began = perf_counter()
+        self._growing.add(word)
+        self._edges += 1
+        self._seconds += perf_counter() - began
+        if not self._growing.decoder.steps:
+            return None
+        await self._play(_drained(self._growing.decoder))
+        return self._partial()
+
+    async def revise(self, guess: Guess) -> Partial | None:
+        """Replace all that was heard so far. Returns the partial result, if that has changed."""
+        self._check_open()
+        steps = list(self._steps_of(guess)[0])
+        old, self._guess, self._growing, self._decoder = self._guess, steps, None, None
+        same = shared_steps(old or (), steps)
+        if self._run is not None and (old is None or not self._run.layers.journal.reaches(same)):
+            await self._discard(self._run)
+            old, same = None, 0
+        self._step = steps[-1] if steps else Step(0.0, (), {})
+        await self._play(steps[same:], back_to=same if old and same < len(old) else None)
+        return self._partial()
+
+    async def end(self) -> Result:
+        """End the utterance, and return its result."""
+        self._check_open()
+        if self._growing is not None:
+            self._growing.decoder.end()
+            return await self._finish(_drained(self._growing.decoder), self._step.time)
+        return await self._finish([], self._step.time)
+
+    async def aclose(self) -> None:
+        """Abandon the utterance, if it has not ended, and let its stages clean up."""
+        self._closed = True
+        run, self._run = self._run, None
+        if run is not None:
+            await run.close()
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        trace: TracebackType | None,
+    ) -> None:
+        await self.aclose()
+
+    async def _whole(self, source: Guess) -> Result:
+        """Take an input that is all there."""
+        return await self._finish(*self._steps_of(source))
+
+    async def _stepwise(
+        self, source: Guess, wait: Callable[[float], Awaitable[None]]
+    ) -> AsyncIterator[Partial | Result]:
+        """Take such an input a step at a time, each after `wait(its time)`."""
+        steps, length = self._steps_of(source)
+        closing = []
+        for step in self._timed(steps):
+            await wait(step.time)
+            if step.last:
+                closing.append(step)
+            else:
+                await self._play([step], length=length)
+                if partial := self._partial():
+                    yield partial
+        yield await self._finish(closing, length)
+
+    def _steps_of(self, guess: Guess) -> tuple[Iterable[Step], float]:
+        """The steps of an input, which a lattice makes only as they are taken, and its length."""
+        settings = self._settings
+        language = settings.pack.source
+        if isinstance(guess, Lattice):
+            if len(guess.arcs) > MAX_EDGES:
+                raise LimitError(
+                    f"an utterance may have {MAX_EDGES:,} edges, not {len(guess.arcs):,}; "
+                    "use `streamlat lattice prune`"
+                )
+            lattice = WholeLattice(guess, language, settings.weights, settings.time_mapping)
+            self._decoder = lattice.decoder
+            return lattice, lattice.length
+        if isinstance(guess, str):
+            size = len(guess)
+        elif isinstance(guess, Sequence) and all(isinstance(word, Word) for word in guess):
+            size = sum(len(word.text) + 1 for word in guess)
+        else:
+            raise UsageError(f"expected text, a list of Word or a Lattice, not {guess!r:.60}")
+        if size <= MAX_CHARACTERS:
+            steps = (
+                text_steps(guess, language)
+                if isinstance(guess, str)
+                else word_steps(guess, language)
+            )
+            if len(steps) <= MAX_WORDS:
+                return steps, steps[-1].time if steps else 0.0
+        raise LimitError(
+            f"an utterance may have {MAX_WORDS:,} words and {MAX_CHARACTERS:,} characters; split it"
+        )
+
+    def _timed(self, steps: Iterable[Step]) -> Iterator[Step]:
+        began = perf_counter()
+        for step in steps:
+            self._seconds += perf_counter() - began
+            yield step
+            began = perf_counter()
+
+    async def _play(
+        self,
+        steps: Iterable[Step],
+        *,
+        back_to: int | None = None,
+        length: float | None = None,
+        finish: bool = False,
+    ) -> Run:
+        """Take steps through the stages. `length` is the input's, if a deadline is running."""
+
+        async def play() -> None:
+            if back_to is not None:
+                await self._writer.rewind(back_to, list(steps))
+            for step in steps:
+                if length is not None:
+                    self._hurry(self._seconds + perf_counter() - began, length)
+                self._step = step
+                await self._writer.write(step)
+            if back_to is not None:
+                await run.sweep()
+            if finish:
+                if not self._step.last:
+                    await self._writer.write(closing_step([self._step]))
+                await run.finish()
+
+        async with self._working():
+            run = self._run or await self._start()
+            began = perf_counter()
+            await run.drive(play)
+            self._seconds += perf_counter() - began
+        return run
+
+    @contextlib.asynccontextmanager
+    async def _working(self) -> AsyncIterator[None]:
+        """A step that breaks off leaves the chart half written, so it ends the utterance."""
+        self._busy = True
+        try:
+            yield
+        except BaseException:
+            with contextlib.suppress(Exception):  # the first error is the one to report
+                await self.aclose()
+            raise
+        finally:
+            self._busy = False
+
+    async def _start(self) -> Run:
+        depth = 0 if self._guess is None else _UNDO_DEPTH
+        pipeline = self._settings.pipeline
+        run = self._run = Run(pipeline, self._context, undo_depth=depth, listeners=self._listeners)
+        self._writer = Writer(run)
+        await run.start()
+        return run
+
+    async def _discard(self, run: Run) -> None:
+        for listener in self._listeners:
+            for stage, layer in run.layers.by_stage.items():
+                for edge in layer.edges():
+                    listener(stage, Revoked(edge, revised=True))
+            listener(FEED, Rewound(0))
+        self._run = None
+        async with self._working():
+            await run.close()
+
+    def _hurry(self, spent: float, length: float) -> None:
+        """Set the effort so that the rest of the input fits into the rest of the deadline."""
+        deadline, done = self._settings.deadline, self._step.time / (length or 1.0)
+        if deadline is None:
+            return
+        effort = max(0.0, min(1.0, (1 - spent / deadline) / max(1 - done, 0.05)))
+        self._context.effort = effort
+        self._cut_short |= effort < 1
+        if self._decoder is not None:
+            self._decoder.narrow(effort)
+
+    def _partial(self) -> Partial | None:
+        if self._run is None or not self._context.watched:
+            return None
+        began = perf_counter()
+        reading = _reading.read(self._run, self._step.frontier, final=False)
+        heard = reading.source.count(" ") + 1
+        stable, retracted = self._stability.update(reading.translation, reading.settled, heard)
+        partial = Partial(
+            id=self.id,
+            at=0.0,
+            source=reading.source,
+            translation=reading.translation,
+            stable=stable,
+            acts=reading.acts,
+            times=reading.times,
+        )
+        self._seconds += perf_counter() - began
+        if partial == self._shown or (self._shown is None and not partial.source):
+            return None
+        self._shown = partial
+        return attrs.evolve(partial, at=round(self._step.time, 3), retracted=retracted)
+
+    async def _finish(self, steps: Iterable[Step], length: float) -> Result:
+        if self._guess is not None or self._growing is not None:
+            self._before_end, self._seconds = self._seconds, 0.0  # the deadline runs from here
+        else:
+            self._before_end = 0.0
+        run = await self._play(steps, length=length, finish=True)
+        async with self._working():
+            reading = _reading.read(run, self._step.frontier, final=True)
+            result = Result(
+                id=self.id,
+                at=round(self._step.time, 3),
+                source=reading.source,
+                translation=reading.translation,
+                acts=reading.acts,
+                times=reading.times,
+                confidence=_reading.confidence(run),
+                fragments=_reading.fragments(reading.pieces),
+                unknown=tuple(word for piece in reading.pieces for word in piece.value.unknown),
+                details=reading.details,
+                layers={name: _reading.report(run, name) for name in self._settings.reported},
+                stats=self._stats(run),
+                retracted=self._stability.overturned_by(reading.translation),
+            )
+        await self.aclose()
+        return result
+
+    def _stats(self, run: Run) -> Stats:
+        return Stats(
+            seconds=round(self._before_end + self._seconds, 6),
+            edges=sum(layer.made for layer in run.layers.by_stage.values()),
+            tasks=sum(actor.tasks for actor in run.actors),
+            pruned=sum(actor.pruned for actor in run.actors),
+            cut_short=self._cut_short,
+        )
+
+    def _check_open(self) -> None:
+        if self._closed:
+            raise UsageError("this utterance is over; begin another with `Interpreter.utterance`")
+        if self._busy:
+            raise UsageError("an utterance takes one call at a time; await the last one first")
+
+
+def _drained(decoder: Decoder) -> list[Step]:
+    steps = list(decoder.steps)
+    decoder.steps.clear()
+    return steps
