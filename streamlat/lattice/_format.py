@@ -21,7 +21,7 @@ _P = ParamSpec("_P")
 
 FRAME_SHIFT = 0.01
 # Far beyond any real score, and small enough that sums and products of scores stay finite.
-_LARGEST = 1e30
+LARGEST = 1e30
 
 
 @attrs.frozen(kw_only=True)
@@ -201,7 +201,7 @@ def number(text: str, what: str, line: int) -> float:
         value = float(text)
     except ValueError:
         value = math.nan
-    if not abs(value) < _LARGEST:
+    if not abs(value) < LARGEST:
         hint = "; write a point in place of the decimal comma" if "," in text else ""
         raise InputError(f"{what} must be a finite number, not {shown(text)}{hint}", line=line)
     return value
@@ -211,7 +211,7 @@ def numbers(texts: Sequence[str], what: str, lines: Sequence[int]) -> list[float
     """`number` for a whole column, quickly."""
     try:
         values = list(map(float, texts))
-        if sum(map(abs, values)) < _LARGEST:
+        if sum(map(abs, values)) < LARGEST:
             return values
     except ValueError:
         pass

@@ -109,5 +109,11 @@ class Lattice:
             table[arc[1]].append(arc)
         return table
 
+    def _repr_svg_(self) -> str:
+        """The drawing that a notebook shows."""
+        from ._draw import draw
+
+        return draw(self)
+
     def __repr__(self) -> str:
         return f"<Lattice {self.id!r}: {self.vertices} vertices, {len(self.arcs)} arcs>"

@@ -82,7 +82,7 @@ def assemble(section: Section, id: str, sublattices: Mapping[str, Lattice]) -> L
     else:
         costs = _weighed(section, labels, acoustic, language, pronunciation)
 
-    stated = "lmscale" in section.header or any(language)
+    stated = ("lmscale" in section.header or any(language)) and section.real("acscale", 1.0) != 0
     lattice = from_columns(
         [starts, ends, list(map(words.__getitem__, labels)), costs, acoustic, language],
         id=section.text("U") or id,

@@ -6,9 +6,10 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from ..._errors import InputError
-from .._format import Format, Source, attempt
+from .._format import Format, Source, attempt, decimal
 from .._lattice import Lattice
-from ._slf_fields import fields
+from .._prune import with_one_end
+from ._slf_fields import fields, quote
 from ._slf_graph import Section, assemble
 
 __all__ = ["FORMAT", "dump", "dumps", "load", "loads"]
@@ -87,5 +88,34 @@ def _parse(source: Source) -> Iterator[Lattice | InputError]:
         raise InputError("only sub-lattices are defined; the file is cut off", line=last)
 
 
-FORMAT = Format(name="slf", recognise=_recognise, parse=_parse, order=10)
+def _write(lattices: Iterable[Lattice]) -> Iterator[str]:
+    for lattice in map(with_one_end, lattices):
+        arcs = lattice.arcs
+        # Where the costs are posteriors, the acoustic scores are kept but weigh nothing.
+        by_posterior = lattice.lm_scale is None and any(a.language and a.acoustic for a in arcs)
+        acoustic_scale = 0.0 if by_posterior else 1.0
+        scale = 1.0 if lattice.lm_scale is None else lattice.lm_scale
+        rests = [a.cost - acoustic_scale * a.acoustic - scale * a.language for a in arcs]
+        with_rests = any(abs(rest) > 1e-9 for rest in rests)
+        with_language = any(arc.language for arc in arcs)
+        yield "VERSION=1.0"
+        yield f"UTTERANCE={quote(lattice.id)}"
+        if by_posterior:
+            yield "acscale=0"
+        if lattice.lm_scale is not None:
+            yield f"lmscale={decimal(scale)}"
+        yield f"start={lattice.start} end={next(iter(lattice.finals))}"
+        yield f"N={lattice.vertices} L={len(arcs)}"
+        for node in range(lattice.vertices):
+            yield f"I={node} t={decimal(lattice.times[node])}" if lattice.times else f"I={node}"
+        for i, (arc, rest) in enumerate(zip(arcs, rests, strict=True)):
+            yield (
+                f"J={i} S={arc.start} E={arc.end} W={quote(arc.word or '!NULL')} "
+                f"a={decimal(-arc.acoustic)}"
+                + (f" l={decimal(-arc.language)}" if with_language else "")
+                + (f" r={decimal(-round(rest, 9))}" if with_rests else "")
+            )
+
+
+FORMAT = Format(name="slf", recognise=_recognise, parse=_parse, write=_write, order=10)
 load, loads, dump, dumps = FORMAT.load, FORMAT.loads, FORMAT.dump, FORMAT.dumps

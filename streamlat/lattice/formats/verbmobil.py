@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from ..._errors import InputError
 from .._build import build
-from .._format import Format, Source, attempt, count, number, shown
+from .._format import Format, Source, attempt, count, decimal, number, shown, token
 from .._lattice import Arc, Lattice
+from .._prune import trim, with_one_end
 from .._words import spoken_word
 
 __all__ = ["FORMAT", "dump", "dumps", "load", "loads", "parse_edge"]
@@ -86,5 +87,20 @@ def _parse(source: Source) -> Iterator[Lattice | InputError]:
         yield attempt(line, _lattice, id or source.id, rows)
 
 
-FORMAT = Format(name="verbmobil", recognise=_recognise, parse=_parse, order=10)
+def _write(lattices: Iterable[Lattice]) -> Iterator[str]:
+    in_tex = str.maketrans({umlaut: f'"{letter}' for letter, umlaut in _UMLAUTS.items()})
+    for lattice in lattices:
+        # The format tells the end from a dead end only by its time.
+        lattice = with_one_end(trim(lattice))
+        frames = [max(0, round(t * _FRAMES_A_SECOND)) for t in lattice.times or ()]
+        frames = frames or [0] * lattice.vertices
+        yield f"%TURN: {' '.join(lattice.id.split())}"
+        yield "BEGIN_LATTICE"
+        for start, end, word, cost, _, _ in lattice.arcs:
+            label = token(word or "<sil>").translate(in_tex)
+            yield f"{start + 1} {end + 1} {label} {decimal(-cost)} {frames[start]} {frames[end]}"
+        yield "END_LATTICE"
+
+
+FORMAT = Format(name="verbmobil", recognise=_recognise, parse=_parse, write=_write, order=10)
 load, loads, dump, dumps = FORMAT.load, FORMAT.loads, FORMAT.dump, FORMAT.dumps

@@ -1,0 +1,170 @@
+"""What the `lattice` commands share: their options for input, costs and output."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import itertools
+import math
+import re
+import sys
+from collections.abc import Callable, Iterator
+from typing import Annotated, Any, TypeVar
+
+import attrs
+import typer
+
+from .._errors import StreamlatError, UsageError
+from ..feed._inputs import Utterance
+from ..lattice import Format, Lattice, NGramModel, prune, rescore
+from ..lattice._format import FRAME_SHIFT
+from ..lattice._io import format_named
+from ._output import complain, printable
+from ._sources import (
+    FormatOption,
+    FrameShiftOption,
+    InputsArgument,
+    Sources,
+    SymbolsOption,
+    TextOption,
+)
+
+_T = TypeVar("_T")
+
+ToOption = Annotated[
+    str | None,
+    typer.Option(
+        "--to", metavar="FORMAT", help="Write slf, verbmobil, kaldi, openfst, plf, ctm or json."
+    ),
+]
+OutputOption = Annotated[
+    str | None,
+    typer.Option("--output", "-o", metavar="FILE", help="Write here; a name in .gz is packed."),
+]
+_Beam = Annotated[
+    float | None,
+    typer.Option("--beam", metavar="COST", help="First drop paths that cost this much more."),
+]
+_Model = Annotated[
+    str | None, typer.Option("--lm", metavar="FILE", help="Rescore with this ARPA model.")
+]
+_Scale = Annotated[
+    float | None,
+    typer.Option("--lm-scale", metavar="X", help="The model's weight against the acoustics."),
+]
+_Penalty = Annotated[
+    float, typer.Option("--word-penalty", metavar="COST", help="With --lm, the cost of a word.")
+]
+_BY_EXTENSION = {"vm": "verbmobil", "ark": "kaldi", "fst": "openfst", "lat": "slf", "jsonl": "json"}
+
+
+class Lattices:
+    """A command's inputs as lattices, pruned and rescored as its options ask."""
+
+    def __init__(
+        self,
+        inputs: InputsArgument = None,
+        text: TextOption = None,
+        format: FormatOption = None,
+        symbols: SymbolsOption = None,
+        frame_shift: FrameShiftOption = FRAME_SHIFT,
+        beam: _Beam = None,
+        lm: _Model = None,
+        lm_scale: _Scale = None,
+        word_penalty: _Penalty = 0.0,
+    ) -> None:
+        if lm is None and (lm_scale is not None or word_penalty):
+            raise UsageError("--lm-scale and --word-penalty weigh a model; name one with --lm")
+        if beam is not None and not beam >= 0:
+            raise UsageError(f"--beam is {beam}; give a cost of 0 or more")
+        self._sources = Sources(
+            inputs,
+            text=text,
+            format=format,
+            symbols=symbols,
+            frame_shift=frame_shift,
+            needs_words=lm is not None,
+        )
+        self.beam = beam
+        self.size_read = (0, 0)
+        """The vertices and edges that the current lattice had in its file."""
+        self._model = None if lm is None else NGramModel.from_arpa(lm)
+        self._scale, self._penalty = lm_scale, word_penalty
+
+    def each(self, work: Callable[[Lattice], _T]) -> Iterator[_T]:
+        """The work's result for each lattice. One that fails is reported and passed over."""
+        for utterance in self._sources:
+            try:
+                result = work(self._prepare(utterance))
+            except UsageError:
+                raise
+            except StreamlatError as error:
+                self._sources.report(utterance, error)
+            else:
+                yield result
+
+    def finish(self) -> None:
+        self._sources.finish()
+
+    def _prepare(self, utterance: Utterance) -> Lattice:
+        lattice = utterance.content
+        if isinstance(lattice, str):
+            lattice = Lattice.from_words(lattice.split(), id=utterance.id)
+        self.size_read = lattice.vertices, len(lattice.arcs)
+        if self.beam is not None and self.beam < math.inf:
+            lattice = prune(lattice, self.beam)
+        if self._model is None:
+            return lattice
+        words = {arc.word for arc in lattice.arcs if arc.word is not None}
+        if 2 * sum(map(self._model.knows, words)) < len(words):
+            complain(f"{lattice.id}: the model lacks most of the words; compare their letter case")
+        return rescore(lattice, self._model, scale=self._scale, penalty=self._penalty)
+
+
+def with_lattices(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options of `Lattices`, and call it with one as its first argument."""
+    shared = inspect.signature(Lattices, eval_str=True).parameters
+    _, *own = inspect.signature(command, eval_str=True).parameters.values()
+
+    @functools.wraps(command)
+    def run(**options: Any) -> None:
+        lattices = Lattices(**{name: options.pop(name) for name in shared})
+        command(lattices, **options)
+        lattices.finish()
+
+    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *shared.values())]
+    vars(run)["__signature__"] = inspect.Signature(parameters)
+    run.__annotations__ = {p.name: p.annotation for p in parameters}
+    return run
+
+
+@attrs.frozen
+class Destination:
+    """Where lattices are written, and how. No file means standard output."""
+
+    format: Format
+    file: str | None
+
+    @classmethod
+    def of(cls, to: str | None, output: str | None) -> Destination:
+        """`--to` names the format; else the file's extension does; else it is SLF."""
+        if to is None:
+            match = re.search(r"\.(\w+?)(\.txt)?(\.gz)?$", (output or "").lower())
+            to = _BY_EXTENSION.get(match[1], match[1]) if match else "slf"
+            try:
+                format_named(to)
+            except UsageError:
+                raise UsageError(f"the name {output!r} shows no format; give --to") from None
+        chosen = format_named(to)
+        chosen.dumps([])  # a format that cannot be written is refused before any work
+        return cls(chosen, None if output == "-" else output)
+
+    def write(self, lattices: Iterator[Lattice]) -> None:
+        """Write them all. If every input fails, a file that exists is left as it is."""
+        if (first := next(lattices, None)) is None:
+            return
+        lattices = itertools.chain([first], lattices)
+        if self.file is None and sys.stdout.isatty():
+            print(printable(self.format.dumps(lattices)), end="")
+        else:
+            self.format.dump(lattices, sys.stdout if self.file is None else self.file)
