@@ -1,7 +1,23 @@
 """German and English for arranging appointments, with calendar arithmetic."""
 
+from __future__ import annotations
+
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ._frames import Frames
 
 DE_EN = Path(__file__).parent / "data" / "de-en"
 
-__all__ = ["DE_EN"]
+__all__ = ["DE_EN", "Frames"]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        # Finding a pack's folder should not load the stage and the runtime behind it.
+        if name == "Frames":
+            from ._frames import Frames
+
+            return Frames
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
