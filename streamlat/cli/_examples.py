@@ -90,7 +90,7 @@ def _unparsed(language: Language, text: str, rule: Rule, grammar: str) -> str | 
         whole |= any(span[:2] == (0, len(words)) and span.category for span in spans)
         if name == grammar:
             applies = any(_applies(rule, rule.structure, 0, s, spans) for s in range(len(words)))
-        if applies and (whole or name == "repair"):
+        if applies and (whole or grammar == "repair"):
             return None
         leaves = [*terminals, *goals]
     return "has no parse that covers it" if applies else f"does not use the rule {rule.name}"

@@ -192,6 +192,9 @@ class Language:
         found = self._lexicon.readings(self.key(word))
         if not found and len(word) <= LONGEST:
             found = self._compounds.readings(self.key(word), self._hyphenated(word))
+            # A surname can often be cut into words, though it is none; a number word is safe.
+            if found and found[0].meaning and found[0].meaning.word:
+                found = cheapest([*found, *self._matching(morphology.guesses, word, guessed=True)])
         if matched := self._matching(morphology.patterns, word, guessed=False):
             found = cheapest([*found, *matched])
         return found or cheapest(self._matching(morphology.guesses, word, guessed=True))

@@ -1,0 +1,40 @@
+import pytest
+
+from streamlat import Interpreter
+
+
+def fragments(pack, text):
+    return [(f.translation, f.by) for f in Interpreter(pack).translate(text).fragments]
+
+
+@pytest.mark.parametrize(
+    ("text", "translation"),
+    [
+        ("die zweiundvierzig Hühner übersehen der Köter", "The 42 chickens overlook the old dog."),
+        ("guten Morgen! xaver sieht's nicht", "Good morning! Xaver will not see it."),
+        ("die äh Katze hat Hunger?", "The cat is hungry?"),
+    ],
+)
+def test_from_text_to_text(make_pack, text, translation):
+    assert Interpreter(make_pack()).translate(text).translation == translation
+
+
+def test_a_clause_that_fails_is_given_in_parts_with_its_negation(make_pack):
+    # The toy grammar of English cannot negate a clause that has an adverb.
+    assert fragments(make_pack(), "die zwei Katzen sehen heute Xaver nicht") == [
+        ("the 2 cats", "grammar"),
+        ("see", "word"),
+        ("today", "word"),
+        ("Xaver", "word"),
+        ("not", "word"),
+    ]
+
+
+def test_a_phrase_that_fails_is_given_word_by_word_and_at_last_copied(make_pack):
+    pack = make_pack(words="[de]\nmanche det[] {some}")
+    assert fragments(pack, "manche 17 kleinen Hunde warten") == [
+        ("manche", "copy"),
+        ("17", "word"),
+        ("small dogs", "grammar"),
+        ("wait", "word"),
+    ]
