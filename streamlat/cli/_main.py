@@ -18,6 +18,7 @@ COMMANDS = {
     "play": "Feed an input at the pace of speech and show the growing translation.",
     "lattice": "Measure, search, reduce, convert and draw lattices.",
     "parse": "Parse text or lattices with a grammar of your own.",
+    "eval": "Score a pack on a test set, and list its worst cases.",
     "check": "Find the faults of a pack.",
     "explain": "Show each step of a translation.",
 }

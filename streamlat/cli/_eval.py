@@ -1,0 +1,145 @@
+"""`streamlat eval`: score a pack on a test set, and list what to mend first."""
+
+from __future__ import annotations
+
+import itertools
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from .._errors import InputError, StreamlatError
+from . import _options as o
+from ._app import make_app
+from ._eval_cases import Case, read_cases
+from ._eval_scores import Scores
+from ._output import complain, say, say_json
+
+app = make_app()
+
+_LABELS = {
+    "utterances": "utterances",
+    "chrf": "chrF",
+    "word_error_rate": "word error rate, %",
+    "acts_f1": "dialogue acts, F1",
+    "times_right": "every time right, %",
+    "free_and_part_right": "free and part right, %",
+    "untranslated": "words left untranslated, %",
+    "seconds": "seconds of work",
+}
+
+
+@app.command(name="eval")
+def evaluate(
+    path: Annotated[
+        str, typer.Argument(metavar="SET", help="JSON Lines of cases, or - for standard input.")
+    ],
+    pack: o.PackOption = "de-en",
+    lattices: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Translate the lattice named after each case's id."),
+    ] = None,
+    now: o.NowOption = None,
+    dialogue: o.DialogueOption = False,
+    deadline: o.DeadlineOption = None,
+    time_mapping: o.TimeMappingOption = "exact",
+    stages: o.WithOption = None,
+    every: Annotated[int, typer.Option(metavar="N", min=1, help="Take every Nth case.")] = 1,
+    limit: Annotated[int | None, typer.Option(metavar="N", min=1, help="Stop after N.")] = None,
+    worst: Annotated[int, typer.Option(metavar="N", min=0, help="List N worst cases.")] = 10,
+    unknown: Annotated[int, typer.Option(metavar="N", min=0, help="List N unknown words.")] = 20,
+    json: Annotated[
+        bool, typer.Option("--json", help="Print a JSON object for each case, then the summary.")
+    ] = False,
+) -> None:
+    """Score a pack on a test set, and list its worst cases and unknown words."""
+    interpreter = o.interpreter_of(
+        pack=pack,
+        stages=stages,
+        now=now,
+        dialogue=dialogue,
+        deadline=deadline,
+        time_mapping=time_mapping,
+    )
+    scores = Scores()
+    source, target = interpreter.pack.source.code, interpreter.pack.target.code
+    items = read_cases(path, source, target, lattices)
+    cases = list(itertools.islice(itertools.islice(items, 0, None, every), limit))
+    if not cases:
+        raise InputError('it holds no case; write one on each line, as {"text": "…"}', file=path)
+    failed = 0
+    for case in _with_progress(cases, shown=not (json and sys.stdout.isatty())):
+        try:
+            if isinstance(case, InputError):
+                raise case
+            result = interpreter.translate(
+                case.lattice or case.text or "", id=case.id, now=case.now
+            )
+        except StreamlatError as error:
+            failed += 1
+            if isinstance(case, Case) and not (isinstance(error, InputError) and error.file):
+                error = InputError(str(error), file=case.file, line=case.line)
+            complain(error)
+            continue
+        record = scores.add(case, result)
+        if json:
+            say_json({"type": "case", **record})
+    words = scores.unknown.most_common(unknown)
+    if json:
+        say_json({"type": "summary", **scores.summary(), "failed": failed, "unknown": dict(words)})
+    elif scores.records:
+        say("\n".join(_report(scores.summary(), scores.worst(worst), words, failed)))
+    if failed:
+        raise typer.Exit(1)
+
+
+def _with_progress(
+    cases: Sequence[Case | InputError], *, shown: bool
+) -> Iterator[Case | InputError]:
+    if not (shown and sys.stderr.isatty()):
+        yield from cases
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
+        yield from progress.track(cases, description="Translating")
+
+
+def _report(
+    figures: dict[str, float],
+    worst: Iterable[dict[str, Any]],
+    unknown: Sequence[tuple[str, int]],
+    failed: int,
+) -> Iterator[str]:
+    for record in worst:
+        notes = [f"chrF {record['chrf']}"] if "chrf" in record else []
+        yield "  ".join([record["id"], *notes, *(f"wrong {fault}" for fault in record["faults"])])
+        if record.get("word_errors"):
+            yield f"  spoken     {record['spoken']}"
+        yield f"  read as    {' | '.join(record['fragments'])}"
+        yield f"  gave       {record['translation']}"
+        if "references" in record:
+            yield f"  expected   {record['references'][0]}"
+        for fault in record["faults"]:
+            got, wanted = _listed(record[fault]), _listed(record[f"expected_{fault}"])
+            yield f"  {fault:11}{got}; expected {wanted}"
+        yield ""
+    if unknown:
+        yield "Unknown words: " + ", ".join(f"{word} ({count})" for word, count in unknown)
+        yield ""
+    for name, value in figures.items():
+        yield f"{_LABELS[name]:28}{value:>8}"
+    if failed:
+        yield f"{'failed, and not scored':28}{failed:>8}"
+
+
+def _listed(items: Iterable[str | dict[str, Any]]) -> str:
+    return ", ".join(item if isinstance(item, str) else _time(item) for item in items) or "none"
+
+
+def _time(time: dict[str, Any]) -> str:
+    span = " to ".join(filter(None, (time.get("start") or "no date", time.get("end"))))
+    return " ".join(filter(None, ("not" * (time.get("free") is False), span, time.get("part"))))
