@@ -34,7 +34,7 @@ TimeMappingOption = Annotated[
     ),
 ]
 StableOption = Annotated[
-    str,
+    str | None,
     typer.Option(
         "--stable",
         metavar="settled|WORDS",

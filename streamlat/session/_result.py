@@ -27,6 +27,8 @@ class Stats:
     """What the work on an utterance took."""
 
     seconds: float
+    wait: float
+    """The part of `seconds` that came after the last of the input."""
     edges: int
     tasks: int
     pruned: int

@@ -28,15 +28,15 @@ class Stability:
 
     def update(self, translation: str, settled: str, heard: int) -> tuple[str, bool]:
         """The stable start of a translation of `heard` words, and whether it overturns the last."""
-        words = _bare(translation)
-        kept = _shared(self._stable, words)
+        words = bare(translation)
+        kept = shared(self._stable, words)
         retracted = kept < len(self._stable)
         count = max(kept, len(settled.split()), self._agreed(words, heard))
         self._stable = words[:count]
         return " ".join(translation.split(" ")[:count]).rstrip(_CLOSING), retracted
 
     def overturned_by(self, translation: str) -> bool:
-        return _bare(translation)[: len(self._stable)] != self._stable
+        return bare(translation)[: len(self._stable)] != self._stable
 
     def _agreed(self, words: list[str], heard: int) -> int:
         if self._patience is None:
@@ -47,15 +47,15 @@ class Stability:
             recent.popleft()
         if recent[0][0] > heard - self._patience:
             return 0
-        return min(_shared(earlier, words) for _, earlier in recent)
+        return min(shared(earlier, words) for _, earlier in recent)
 
 
-def _shared(old: list[str], new: list[str]) -> int:
+def shared(old: list[str], new: list[str]) -> int:
     """How many words the two begin with in common."""
     differing = (i for i, (a, b) in enumerate(zip(old, new, strict=False)) if a != b)
     return next(differing, min(len(old), len(new)))
 
 
-def _bare(text: str) -> list[str]:
+def bare(text: str) -> list[str]:
     """The words as one would speak them: a new capital or comma takes nothing back."""
     return re.sub(rf"[{_CLOSING}]+(?= |$)", "", text.lower()).split(" ") if text else []

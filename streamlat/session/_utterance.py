@@ -53,7 +53,7 @@ class Utterance:
         self._guess: list[Step] | None = None
         self._step = Step(0.0, (), {})
         self._edges = 0
-        self._seconds = 0.0
+        self._seconds = self._free = 0.0
         self._cut_short = False
         self._stability = Stability(settings.stable)
         self._shown: Partial | None = None
@@ -196,7 +196,7 @@ class Utterance:
                 await self._writer.rewind(back_to, list(steps))
             for step in steps:
                 if length is not None:
-                    self._hurry(self._seconds + perf_counter() - began, length)
+                    self._hurry(self._seconds - self._free + perf_counter() - began, length)
                 self._step = step
                 await self._writer.write(step)
             if back_to is not None:
@@ -278,10 +278,9 @@ class Utterance:
         return attrs.evolve(partial, at=round(self._step.time, 3), retracted=retracted)
 
     async def _finish(self, steps: Iterable[Step], length: float) -> Result:
+        before = self._seconds
         if self._guess is not None or self._growing is not None:
-            self._before_end, self._seconds = self._seconds, 0.0  # the deadline runs from here
-        else:
-            self._before_end = 0.0
+            self._free = before  # for live input the deadline runs from here
         run = await self._play(steps, length=length, finish=True)
         async with self._working():
             reading = _reading.read(run, self._step.frontier, final=True)
@@ -297,15 +296,16 @@ class Utterance:
                 unknown=tuple(word for piece in reading.pieces for word in piece.value.unknown),
                 details=reading.details,
                 layers={name: _reading.report(run, name) for name in self._settings.reported},
-                stats=self._stats(run),
+                stats=self._stats(run, before),
                 retracted=self._stability.overturned_by(reading.translation),
             )
         await self.aclose()
         return result
 
-    def _stats(self, run: Run) -> Stats:
+    def _stats(self, run: Run, before_end: float) -> Stats:
         return Stats(
-            seconds=round(self._before_end + self._seconds, 6),
+            seconds=round(self._seconds, 6),
+            wait=round(self._seconds - before_end, 6),
             edges=sum(layer.made for layer in run.layers.by_stage.values()),
             tasks=sum(actor.tasks for actor in run.actors),
             pruned=sum(actor.pruned for actor in run.actors),

@@ -1,0 +1,76 @@
+"""`streamlat play`: feed an input at the pace of speech, and show the translation as it grows."""
+
+from __future__ import annotations
+
+import sys
+from typing import Annotated
+
+import anyio
+import typer
+
+from ..feed._inputs import Utterance
+from ..lattice import Lattice
+from ..lattice._format import FRAME_SHIFT
+from ..session._interpreter import Interpreter
+from ..session._lag import average_lagging, erasure
+from ..session._result import Partial, Result
+from . import _options as o
+from . import _sources as s
+from ._app import make_app
+from ._display import display
+from ._translate import own_now
+
+app = make_app()
+
+SpeedOption = Annotated[
+    float,
+    typer.Option("--speed", metavar="X", help="1 is the pace of speech, 0 does not wait at all."),
+]
+
+
+@app.command()
+def play(
+    inputs: s.InputsArgument = None,
+    text: s.TextOption = None,
+    speed: SpeedOption = 1.0,
+    pack: o.PackOption = "de-en",
+    now: o.NowOption = None,
+    dialogue: o.DialogueOption = False,
+    deadline: o.DeadlineOption = None,
+    time_mapping: o.TimeMappingOption = "exact",
+    stable: o.StableOption = None,
+    stages: o.WithOption = None,
+    format: s.FormatOption = None,
+    symbols: s.SymbolsOption = None,
+    frame_shift: s.FrameShiftOption = FRAME_SHIFT,
+    json: s.JsonOption = False,
+) -> None:
+    """Feed an input at the pace of speech and show the growing translation."""
+    sources = s.Sources(inputs, text=text, format=format, symbols=symbols, frame_shift=frame_shift)
+    interpreter = o.interpreter_of(
+        pack=pack,
+        stages=stages,
+        now=now,
+        dialogue=dialogue,
+        deadline=deadline,
+        time_mapping=time_mapping,
+        stable=stable,
+    )
+    sources.run(lambda utterance: anyio.run(show, interpreter, utterance, speed, json))
+
+
+async def show(interpreter: Interpreter, utterance: Utterance, speed: float, json: bool) -> None:
+    """Play one utterance, and report on standard error how well the output kept up."""
+    content, now = utterance.content, own_now(utterance)
+    messages: list[Partial | Result] = []
+    with display(json=json) as draw:
+        async for message in interpreter.stream(content, id=utterance.id, now=now, speed=speed):
+            messages.append(message)
+            draw(message.to_dict())
+    assert isinstance(result := messages[-1], Result)
+    unit = "s" if isinstance(content, Lattice) and content.seconds else "words"
+    print(
+        f"        final {1000 * result.stats.wait:.0f} ms after the last word, "
+        f"erasure {erasure(messages):.2f}, average lagging {average_lagging(messages):.2f} {unit}",
+        file=sys.stderr,
+    )
