@@ -14,6 +14,7 @@ from ._ngram_table import END, MARKS, START, UNKNOWN, Gram, Table, compile_table
 _NATS = -math.log(10)
 # What KenLM charges for an unknown word where the file has no <unk>.
 _MISSING_UNKNOWN = -100 * _NATS
+_BINARY = "this is a binary model; give the ARPA text that it was made from"
 _COUNT = re.compile(r"ngram\s+(\d{1,4})\s*=\s*(\d{1,18})", re.IGNORECASE)
 _SECTION = re.compile(r"\\(\d{1,4})-grams:", re.IGNORECASE)
 # Not str.split, since a word may hold a no-break space.
@@ -27,7 +28,8 @@ def read_arpa(source: Readable, key: Callable[[str], str]) -> Table:
         reader.read(read_lines(source))
     except InputError as error:
         line = error.line or max(reader.line, 1)
-        raise InputError(error.message, file=name_of(source), line=line) from None
+        message = _BINARY if "binary data" in error.message else error.message
+        raise InputError(message, file=name_of(source), line=line) from None
     costs = reader.costs
     costs.setdefault((START,), math.inf)
     costs.setdefault((END,), 0.0)
@@ -100,6 +102,8 @@ class _Reader:
             raise InputError(f"{error} is not among the 1-grams; add it there") from None
         if (cost := _cost(fields[0])) < 0:
             raise InputError(f"{fields[0]} is above 0, so it is no log probability")
+        if gram in self.costs:
+            raise InputError(f"{' '.join(fields[1 : order + 1])!r} is listed twice; keep one")
         self.costs[gram] = cost
         if len(fields) > order + 1:
             self.backoffs[gram] = _cost(fields[-1])

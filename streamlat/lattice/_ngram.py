@@ -12,6 +12,9 @@ from ._ngram_table import END, UNKNOWN, Table, dump_table, load_table
 
 # A remembered step takes about 170 bytes.
 _MEMO_LIMIT = 100_000
+# Among a word's remembered steps, this non-state holds its cost within its class and its token.
+_ENTRY = -1
+_NOT_WORDS = "a sentence is a sequence of words: pass text.split(), not text"
 
 _Key = Callable[[str], str]
 _Classes = Mapping[str, Mapping[str, float] | Iterable[str]]
@@ -25,13 +28,15 @@ class NGramModel:
     Every constructor takes `key`, which maps the spellings of a word to one (`str.casefold`).
     """
 
-    __slots__ = ("_key", "_memo", "_room", "_table", "order", "start")
+    __slots__ = ("_key", "_memo", "_room", "_run_on", "_table", "order", "start")
 
     def __init__(self, table: Table, key: _Key | None = None) -> None:
         self._table = table
         self._key = key or str
         self._memo: dict[str, dict[int, tuple[float, int]]] = {}
         self._room = _MEMO_LIMIT
+        # A sentence that follows another is never empty, so its words share that probability.
+        self._run_on = table.run_on and table.run_on / -math.expm1(-table.step(table.start, END)[0])
         self.order: int = table.order
         self.start: int = table.start
 
@@ -65,7 +70,7 @@ class NGramModel:
         counts: Counter[tuple[str, ...]] = Counter()
         for sentence in sentences:
             if isinstance(sentence, str):
-                raise UsageError("a sentence is a sequence of words: pass text.split(), not text")
+                raise UsageError(_NOT_WORDS)
             words = ("<s>", *sentence, "</s>")
             counts.update(words[max(0, i - order) : i] for i in range(2, len(words) + 1))
         return cls.from_counts(
@@ -128,7 +133,7 @@ class NGramModel:
             # The word may also open a new sentence. Both ways add up, and the likelier one
             # gives the state.
             opening, opened = table.step(table.start, token)
-            anew = table.run_on * math.exp(-opening - table.step(state, END)[0])
+            anew = self._run_on * math.exp(-opening - table.step(state, END)[0])
             onward = math.exp(-cost)
             cost = -math.log(anew + onward)
             if anew > onward:
@@ -142,6 +147,8 @@ class NGramModel:
 
     def cost(self, words: Iterable[str]) -> float:
         """The cost of a whole utterance, its end included."""
+        if isinstance(words, str):
+            raise UsageError(_NOT_WORDS)
         total, state = 0.0, self.start
         for word in words:
             cost, state = self.advance(state, word)
@@ -162,7 +169,3 @@ class NGramModel:
     def __repr__(self) -> str:
         table = self._table
         return f"<NGramModel order={self.order} words={len(table.words)} ngrams={len(table.costs)}>"
-
-
-# Among a word's remembered steps, this non-state holds its cost within its class and its token.
-_ENTRY = -1

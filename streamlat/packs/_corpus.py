@@ -13,12 +13,13 @@ from ._corpus_counts import Choice, Items, expected_counts, variety
 from ._lines import Line, Problems, statements_of
 
 # Speakers put several sentences in a turn, and recognizers write no marks between them.
-RUN_ON = 0.4
+RUN_ON = 0.3
 # A pattern that stands for n sentences counts as n ** SPREAD of them, up to MOST.
 SPREAD = 0.3
 MOST = 8.0
 MAX_DEPTH = 40
 
+_TOO_DEEP = f"brackets and phrases nest deeper than {MAX_DEPTH}; flatten them"
 _DEFINITION = re.compile(r"([$@][\w-]+)\s*=(.*)")
 _WEIGHT = re.compile(r"(\d{1,9}(?:\.\d+)?)\*")
 _TOKEN = re.compile(r"[()\[\]|]|[\d.]+\*|[^\s()\[\]|]+")
@@ -127,7 +128,7 @@ class Corpus:
     def _options(self, tokens: Iterator[str], closer: str | None, depth: int) -> _Options:
         """The alternatives up to `closer`, or to the end of the line."""
         if depth > MAX_DEPTH:
-            raise GrammarError(f"brackets and phrases nest deeper than {MAX_DEPTH}; flatten them")
+            raise GrammarError(_TOO_DEEP)
         options: _Options = []
         items: list[str | Choice] = []
         weight = 1.0
@@ -157,7 +158,9 @@ class Corpus:
 
     def _item(self, word: str, depth: int) -> str | Choice:
         if word in self._definitions:
-            return self._phrase(word, depth + 1)
+            if (phrase := self._phrase(word, depth + 1)).depth > MAX_DEPTH:
+                raise GrammarError(_TOO_DEEP)
+            return phrase
         if re.match(r"[$@][^\W\d]", word) and word not in self.classes:
             raise GrammarError(f"{word} is not defined; add a line '{word} = ...'")
         if word in ("<s>", "</s>"):

@@ -28,16 +28,19 @@ _Histories = dict[tuple[str, str], float]
 
 @attrs.frozen(eq=False)
 class Choice:
-    """Weighted alternatives, whose weights add up to 1. `entropy` measures their variety."""
+    """Weighted alternatives, whose weights add up to 1. `depth` counts nested choices."""
 
     options: tuple[tuple[float, Items], ...]
     entropy: float
+    depth: int
 
     @classmethod
     def of(cls, options: Sequence[tuple[float, Items]]) -> Choice:
         total = sum(weight for weight, _ in options)
         shares = tuple((weight / total, items) for weight, items in options)
-        return cls(shares, sum(p * (variety(items) - math.log(p)) for p, items in shares))
+        entropy = sum(p * (variety(items) - math.log(p)) for p, items in shares)
+        depths = [item.depth for _, items in shares for item in items if isinstance(item, Choice)]
+        return cls(shares, entropy, 1 + max(depths, default=0))
 
 
 def variety(items: Sequence[str | Choice]) -> float:
