@@ -7,10 +7,12 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from .._errors import GrammarError, UsageError
+from .._errors import GrammarError, LimitError, UsageError
 from .._registry import load_plugin, plugins_of
 from ._graph import Graph, Mismatch, Node
 from ._structure import FeatureStructure, intern
+
+_MAX_LENGTH = 10_000
 
 
 def _on_values(kind: type, operation: Callable[[Any, Any], object]) -> Callable[..., object]:
@@ -37,11 +39,17 @@ def _length(items: FeatureStructure) -> object:
     return None  # The list is a ring.
 
 
+def _concat(a: str, b: str) -> str:
+    if len(a) + len(b) > _MAX_LENGTH:
+        raise LimitError(f"a string would be longer than {_MAX_LENGTH:,} characters")
+    return a + b
+
+
 _FUNCTIONS: dict[str, Callable[..., object]] = {
     "plus": _on_values(int, operator.add),
     "minus": _on_values(int, operator.sub),
     "less": _on_values(int, operator.lt),
-    "concat": _on_values(str, operator.add),
+    "concat": _on_values(str, _concat),
     "length": _length,
 }
 
@@ -88,6 +96,8 @@ def _run(graph: Graph, name: str, nodes: list[Node]) -> bool:
     function = find_function(name)
     try:
         result = function(*arguments)
+    except LimitError as error:
+        raise GrammarError(f"in a call of {name}, {error}; look for a cycle of rules") from None
     except Exception as error:
         raise GrammarError(
             f"the call {name}({', '.join(map(str, arguments))}) raised "

@@ -1,32 +1,34 @@
 """Unify by union-find on a scratch graph, and encode the result in one canonical form.
 
 A value that is neither shared nor has features is a *leaf*: it gets no node, so that most of a
-structure is copied, compared and hashed by the dict and set operations of the interpreter.
+structure is copied, compared and hashed by the set operations of the interpreter.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import itertools
+from collections.abc import Mapping
 from typing import TypeAlias
 
 from ._types import Sort, Types
 
-Row: TypeAlias = tuple[Sort, frozenset[tuple[str, Sort]], tuple[tuple[str, int], ...]]
+Leaves: TypeAlias = frozenset[tuple[str, Sort]]
+Row: TypeAlias = tuple[Sort, Leaves, tuple[tuple[str, int], ...]]
 """A node: its sort, its leaves, and its links to other rows."""
 Call: TypeAlias = tuple[str, tuple[int | tuple[Sort], ...]]
 """A function's name, then its result and arguments: each a row, or an atom in a tuple."""
 Code: TypeAlias = tuple[tuple[Row, ...], tuple[Call, ...]]
 """The rows in breadth-first order from the root, and the calls that still wait."""
 
-_NO_LEAVES: frozenset[tuple[str, Sort]] = frozenset()
+_NO_LEAVES: Leaves = frozenset()
 
 
 class Node:
     __slots__ = ("forward", "leaves", "links", "sort")
 
-    def __init__(self, sort: Sort, leaves: Iterable[tuple[str, Sort]] = ()) -> None:
+    def __init__(self, sort: Sort, leaves: Leaves = _NO_LEAVES) -> None:
         self.sort = sort
-        self.leaves = dict(leaves)
+        self.leaves = leaves
         self.links: dict[str, Node] = {}
         self.forward: Node | None = None
 
@@ -35,6 +37,12 @@ class Node:
         while node.forward is not None:
             node = node.forward
         return node
+
+
+_Parts: TypeAlias = dict[
+    Node, tuple[list[tuple[str, Sort]], list[tuple[str, Node]], Mapping[str, int]]
+]
+"""For each node with links: those that lead to atoms, the others, and what its sort allows."""
 
 
 class Mismatch(Exception):
@@ -53,9 +61,11 @@ class Graph:
     def thaw(self, code: Code) -> Node:
         rows, calls = code
         nodes = [Node(sort, leaves) for sort, leaves, _ in rows]
-        for node, row in zip(nodes, rows, strict=True):
-            for feature, index in row[2]:
-                node.links[feature] = nodes[index]
+        for number, row in enumerate(rows):
+            if row[2]:
+                links = nodes[number].links
+                for feature, index in row[2]:
+                    links[feature] = nodes[index]
         for name, places in calls:
             self.calls.append(
                 (name, [nodes[p] if isinstance(p, int) else Node(*p) for p in places])
@@ -67,9 +77,11 @@ class Graph:
         node = node.find()
         found = node.links.get(feature)
         if found is None:
-            sort = node.leaves.pop(feature, None)
+            sort = dict(node.leaves).get(feature)
             if sort is None:
                 sort = self.types._appropriate(node.sort).get(feature, self.types._top)
+            else:
+                node.leaves -= {(feature, sort)}
             found = node.links[feature] = Node(sort)
         return found.find()
 
@@ -88,85 +100,91 @@ class Graph:
                 b = b.forward
             if a is b:
                 continue
+            b.forward = a
             retyped = a.sort != b.sort
             if retyped:
                 sort = meet(a.sort, b.sort)
                 if not sort:
                     raise Mismatch(a, None, a.sort, b.sort)
+                # Restricting a node that learnt nothing would go round a cycle for ever.
+                retyped = sort != a.sort or bool(b.leaves or b.links)
                 a.sort = sort
-            b.forward = a
             if b.leaves or b.links:
                 self._take_features(a, b, pairs)
             if retyped and types._varying and (a.leaves or a.links):
                 self._restrict(a, pairs)
 
     def _take_features(self, a: Node, b: Node, pairs: list[tuple[Node, Node]]) -> None:
-        mine, theirs, links = a.leaves, b.leaves, a.links
-        if theirs:
-            leaves = mine | theirs
-            if not mine.items() <= leaves.items():
-                for feature, sort in sorted(mine.items() - leaves.items()):
-                    leaves[feature] = self.types._meet(sort, theirs[feature])
-                    if not leaves[feature]:
-                        raise Mismatch(a, feature, sort, theirs[feature])
-            for feature, node in links.items():
-                if feature in theirs:
-                    pairs.append((node, Node(leaves.pop(feature))))
-            a.leaves = mine = leaves
+        mine, links = a.leaves, a.links
         for feature, node in b.links.items():
             if feature in links:
                 pairs.append((links[feature], node))
-            elif feature in mine:
-                links[feature] = Node(mine.pop(feature))
-                pairs.append((links[feature], node))
             else:
                 links[feature] = node
+        leaves = mine | b.leaves
+        values = dict(leaves)
+        if len(values) < len(leaves):
+            theirs = dict(b.leaves)
+            for feature, sort in sorted(mine - b.leaves):
+                if feature in theirs:
+                    values[feature] = self.types._meet(sort, theirs[feature])
+                    if not values[feature]:
+                        raise Mismatch(a, feature, sort, theirs[feature])
+            leaves = frozenset(values.items())
+        if linked := [(feature, values[feature]) for feature in links if feature in values]:
+            leaves = leaves.difference(linked)
+            top = self.types._top
+            for leaf in linked:
+                node = links[leaf[0]]
+                if node.sort == top and node.forward is None:
+                    node.sort = leaf[1]
+                elif node.sort != leaf[1]:
+                    pairs.append((Node(leaf[1]), node) if leaf in mine else (node, Node(leaf[1])))
+        a.leaves = leaves
 
     def _restrict(self, node: Node, pairs: list[tuple[Node, Node]]) -> None:
         """Hold the values to what the node's new sort allows."""
         types = self.types
         allowed = types._appropriate(node.sort)
-        for feature in sorted(types._varying.intersection(node.leaves)):
-            sort = types._meet(node.leaves[feature], allowed[feature])
+        for feature, old in sorted([leaf for leaf in node.leaves if leaf[0] in types._varying]):
+            sort = types._meet(old, allowed[feature])
             if not sort:
-                raise Mismatch(node, feature, node.leaves[feature], allowed[feature])
+                raise Mismatch(node, feature, old, allowed[feature])
             if sort == allowed[feature]:
-                del node.leaves[feature]
-            else:
-                node.leaves[feature] = sort
+                node.leaves -= {(feature, old)}
+            elif sort != old:
+                node.leaves ^= {(feature, old), (feature, sort)}
         for feature, value in node.links.items():
             if feature in types._varying:
                 pairs.append((value, Node(allowed[feature])))
 
     def freeze(self, root: Node, *, with_calls: bool = True) -> Code:
         """The canonical code of all that a node reaches. The graph stays as it is."""
-        types = self.types
         root = root.find()
         order = [root]
         shared = {root: True}
-        links: dict[Node, list[tuple[str, Node]]] = {}
-        _walk(order, 0, shared, links)
-        calls = self._reached_calls(order, shared, links) if self.calls and with_calls else None
+        parts: _Parts = {}
+        self._walk(order, 0, shared, parts)
+        calls = self._reached_calls(order, shared, parts) if self.calls and with_calls else None
 
         # Children come before their parents here, so a value that says nothing vanishes whole.
-        kept: dict[Node, tuple[frozenset[tuple[str, Sort]], list[tuple[str, Node]]]] = {}
+        kept: dict[Node, tuple[Leaves, list[tuple[str, Node]] | None]] = {}
         for node in reversed(order):
-            leaves = node.leaves
-            remaining = []
+            leaves, remaining = node.leaves, None
             if node.links:
-                leaves = leaves.copy()
-                allowed = types._appropriate(node.sort)
-                for link in links[node]:
+                atoms, links, allowed = parts[node]
+                remaining = []
+                for link in links:
                     feature, value = link
-                    if value in kept or (shared[value] and not types._is_atom(value.sort)):
+                    if shared[value] or value in kept:
                         remaining.append(link)
-                    elif value.sort != allowed.get(feature, types._top):
-                        leaves[feature] = value.sort
-            if leaves or remaining:
-                kept[node] = (frozenset(leaves.items()), remaining)
-            elif node is root or (shared[node] and not types._is_atom(node.sort)):
-                kept[node] = (_NO_LEAVES, remaining)
-        number = {node: index for index, node in enumerate(reversed(kept))}
+                    elif value.sort != allowed.get(feature, self.types._top):
+                        atoms.append((feature, value.sort))
+                if atoms:
+                    leaves = leaves.union(atoms)
+            if leaves or remaining or shared[node]:
+                kept[node] = (leaves, remaining)
+        number = dict(zip(reversed(kept), range(len(kept)), strict=True))
         rows = tuple(
             [
                 (node.sort, leaves, tuple([(f, number[v]) for f, v in rest]) if rest else ())
@@ -175,14 +193,38 @@ class Graph:
         )
         if not calls:
             return rows, ()
+        is_atom = self.types._is_atom
         encoded = (
-            (name, tuple((n.sort,) if types._is_atom(n.sort) else number[n] for n in nodes))
+            (name, tuple((n.sort,) if is_atom(n.sort) else number[n] for n in nodes))
             for name, nodes in calls
         )
         return rows, tuple(dict.fromkeys(encoded))
 
+    def _walk(self, order: list[Node], done: int, shared: dict[Node, bool], parts: _Parts) -> None:
+        """Go on breadth first from `order[done]`, and note which nodes are reached twice."""
+        types = self.types
+        atom_sorts = types._atoms
+        for node in itertools.islice(order, done, None):
+            if node.links:
+                allowed = types._allowed.get(node.sort) or types._appropriate(node.sort)
+                atoms, links, _ = parts[node] = ([], [], allowed)
+                for feature, value in sorted(node.links.items()):
+                    while value.forward is not None:
+                        value = value.forward
+                    sort = value.sort
+                    if sort in atom_sorts if isinstance(sort, int) else len(sort) == 1:
+                        if sort != allowed.get(feature):
+                            atoms.append((feature, sort))
+                        continue
+                    links.append((feature, value))
+                    if value in shared:
+                        shared[value] = True
+                    else:
+                        shared[value] = False
+                        order.append(value)
+
     def _reached_calls(
-        self, order: list[Node], shared: dict[Node, bool], links: dict[Node, list[tuple[str, Node]]]
+        self, order: list[Node], shared: dict[Node, bool], parts: _Parts
     ) -> list[tuple[str, list[Node]]]:
         """The waiting calls that touch the walked nodes. Their own nodes are walked too."""
         is_atom = self.types._is_atom
@@ -200,34 +242,12 @@ class Graph:
             reached.append(waiting.pop(min(touching)[2]))
             done = len(order)
             for node in reached[-1][1]:
-                if node not in shared:
-                    order.append(node)
-                shared[node] = True
-            _walk(order, done, shared, links)
+                if not is_atom(node.sort):
+                    if node not in shared:
+                        order.append(node)
+                    shared[node] = True
+            self._walk(order, done, shared, parts)
 
 
 def _spelling(sort: Sort) -> list[str]:
     return [hex(sort)] if isinstance(sort, int) else sorted(map(repr, sort))
-
-
-def _walk(
-    order: list[Node],
-    done: int,
-    shared: dict[Node, bool],
-    links: dict[Node, list[tuple[str, Node]]],
-) -> None:
-    """Go on breadth first from `order[done]`, and note which nodes are reached twice."""
-    while done < len(order):
-        node = order[done]
-        done += 1
-        if node.links:
-            out = links[node] = []
-            for feature, value in sorted(node.links.items()):
-                while value.forward is not None:
-                    value = value.forward
-                out.append((feature, value))
-                if value in shared:
-                    shared[value] = True
-                else:
-                    shared[value] = False
-                    order.append(value)

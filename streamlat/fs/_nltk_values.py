@@ -51,6 +51,7 @@ class NltkReader:
         self.variables: dict[str, Node] = {}
         self._structs: list[Node] = []
         self._tags: dict[str, Node] = {}
+        self._leaves: dict[tuple[str, Sort], tuple[str, Sort]] = {}
         self._atoms: dict[str, Sort] = {
             "True": masks["true"],
             "False": masks["false"],
@@ -68,8 +69,8 @@ class NltkReader:
         """As in NLTK, a structure that is written with no slash does not unify with one that is."""
         if SLASH in types._features:
             for node in self._structs:
-                if SLASH not in node.links:
-                    node.leaves.setdefault(SLASH, self.masks["false"])
+                if SLASH not in node.links and SLASH not in dict(node.leaves):
+                    self._put(node, {SLASH: self.masks["false"]})
 
     def category(self, at: int) -> tuple[Node, int]:
         """The category at an offset, and the offset after it."""
@@ -88,29 +89,30 @@ class NltkReader:
         if tag is not None and self._tags.setdefault(tag, node) is not node:
             raise self.source.error(at, f"the tag ({tag}) is taken; refer to it with ->({tag})")
         at = match.end()
+        values: dict[str, Node | Sort] = {}
         if name:
-            value = self._variable(name) if name[0] == "?" else self._string(name)
-            self._put(node, NAME, value)
+            values[NAME] = self._variable(name) if name[0] == "?" else self._string(name)
         elif depth and not self.text.startswith("]", at):
             first = _FEATURE.match(self.text, at)
             if not first or not (first[3] or (first[1] and not first[2].isdigit())):
                 return node, self._list(node, at, depth)
         self._structs.append(node)
         if bracket:
-            at = self._features(node, at, depth)
+            at = self._features(values, at, depth)
         if self.text.startswith("/", at):
             self.features.setdefault(SLASH, at)
-            node.links[SLASH], at = self._struct(at + 1, depth + 1)
+            values[SLASH], at = self._struct(at + 1, depth + 1)
+        self._put(node, values)
         return node, at
 
-    def _features(self, node: Node, at: int, depth: int) -> int:
+    def _features(self, values: dict[str, Node | Sort], at: int, depth: int) -> int:
         text = self.text
         while not text.startswith("]", at):
             match = _FEATURE.match(text, at)
             if match is None:
                 raise self.source.error(at, "expected a feature or ']'")
             sign, feature, operator = match.groups()
-            if feature in node.leaves or feature in node.links:
+            if feature in values:
                 raise self.source.error(at, f"the feature {feature!r} is given twice; remove one")
             if bool(sign) == bool(operator):
                 raise self.source.error(at, f"write +{feature}, -{feature} or {feature}=value")
@@ -122,7 +124,7 @@ class NltkReader:
                 value, at = self._target(match.end())
             else:
                 value, at = self._value(match.end(), depth)
-            self._put(node, feature, value)
+            values[feature] = value
             at = self._separator(at)
         return at + 1
 
@@ -132,7 +134,7 @@ class NltkReader:
                 self._target(at) if self.text[at : at + 2] == "->" else self._value(at, depth)
             )
             node.sort = self.masks["nonempty_list"]
-            self._put(node, "first", value)
+            self._put(node, {"first": value})
             node = node.links.setdefault("rest", Node(self.masks["empty_list"]))
             at = self._separator(at)
         return at + 1
@@ -177,12 +179,15 @@ class NltkReader:
     def _variable(self, name: str) -> Node:
         return self.variables.setdefault(name, Node(self.masks["top"]))
 
-    @staticmethod
-    def _put(node: Node, feature: str, value: Node | Sort) -> None:
-        if isinstance(value, Node):
-            node.links[feature] = value
-        else:
-            node.leaves[feature] = value
+    def _put(self, node: Node, values: dict[str, Node | Sort]) -> None:
+        leaves = []
+        for feature, value in values.items():
+            if isinstance(value, Node):
+                node.links[feature] = value
+            else:
+                # Equal leaves are one object, which is compared and pickled faster.
+                leaves.append(self._leaves.setdefault((feature, value), (feature, value)))
+        node.leaves = node.leaves.union(leaves)
 
 
 def parse_category(types: Types, source: Source) -> FeatureStructure:

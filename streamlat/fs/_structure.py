@@ -62,6 +62,12 @@ class FeatureStructure:
         _, leaves, links = self._code[0][0]
         return tuple(sorted(feature for feature, _ in (*leaves, *links)))
 
+    def encode(self) -> bytes:
+        """A compact form, which `Types.decode` reads in any process that has the same types."""
+        from ._encoding import encode
+
+        return encode(self)
+
     def is_a(self, name: str) -> bool:
         """Whether the type is the named one, or below it."""
         sort = self._code[0][0][0]

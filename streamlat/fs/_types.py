@@ -149,6 +149,12 @@ class Types:
             remember(self._memo, (text,), found)
         return found
 
+    def decode(self, data: bytes) -> FeatureStructure:
+        """The structure that `FeatureStructure.encode` wrote. Other bytes raise `InputError`."""
+        from ._encoding import decode
+
+        return decode(self, data)
+
     def _mask(self, name: str) -> int:
         if name not in self._masks:
             raise UsageError(f"there is no type {name!r}; {suggest(name, self._masks)}")

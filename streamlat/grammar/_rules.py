@@ -28,7 +28,8 @@ def read_source(path: Path) -> Source:
     try:
         text = read_text(path)
     except InputError as error:
-        raise GrammarError(error.message, file=error.file, line=error.line) from None
+        message = error.message.partition(", or give a sentence")[0]
+        raise GrammarError(message, file=error.file, line=error.line) from None
     return Source(text, Place(str(path), 1, 1))
 
 

@@ -17,6 +17,7 @@ from ._filters import Classes, Key, QuickCheck
 
 if TYPE_CHECKING:
     from ._chart import Empties
+    from ._corners import Corners
     from ._items import Item
 
 MAX_SIZE = 200_000
@@ -83,12 +84,14 @@ class Move(NamedTuple):
 class Port(dict[Symbol, Move | None]):
     """The moves of those threads of a state that want the same class on the same side."""
 
-    __slots__ = ("automaton", "leftwards", "threads")
+    __slots__ = ("automaton", "builds", "leftwards", "parts", "threads")
 
     def __init__(self, automaton: Automaton, threads: list[_Thread], leftwards: bool) -> None:
         self.automaton = automaton
         self.threads = threads
         self.leftwards = leftwards
+        self.builds: int | None = None
+        self.parts: dict[tuple[int, int], Port | None] | None = None
 
     def __missing__(self, symbol: Symbol) -> Move | None:
         move = self[symbol] = self.automaton.move(self, symbol)
@@ -96,13 +99,14 @@ class Port(dict[Symbol, Move | None]):
 
 
 class State:
-    """`empty_moves` are the moves over categories that cover no words, once they are known."""
+    """Once they are known: the moves over empty categories, and the classes that may come next."""
 
-    __slots__ = ("empty_moves", "left", "right")
+    __slots__ = ("empty_moves", "left", "predicts", "right")
 
     def __init__(self, left: list[tuple[Key, Port]], right: list[tuple[Key, Port]]) -> None:
         self.left = left
         self.right = right
+        self.predicts: int | None = None
         self.empty_moves: list[tuple[Move, Item]] | None = None
 
 
@@ -123,11 +127,12 @@ class Automaton:
         self.from_head = from_head
         self.size = 0
         self.empties: Empties | None = None
-        self.head_links: dict[Key, list[Key]] | None = None
+        self.corners: Corners | None = None
         daughters = (d.category for rule in grammar.rules for d in rule.daughters)
         wanted = dict.fromkeys([*filter(None, daughters), *grammar.goals, *grammar.skips])
         self.classes = Classes(grammar.types, wanted)
         self._keys = {category: self.classes.of(category)[0] for category in wanted}
+        self._stated = {self._keys[category] for category in grammar.goals + grammar.skips}
         self._quick = QuickCheck(grammar.types)
         self._symbols: dict[FeatureStructure | str, Symbol] = {}
         self._static: dict[tuple[Variant, int], _Thread] = {}
@@ -159,8 +164,9 @@ class Automaton:
             else:
                 symbol = Symbol(label, None, self.classes.of(label))
                 symbol.signature = self._quick.of_category(label)
-                symbol.goal = self.grammar.is_goal(label)
-                symbol.skipped = self.grammar.is_skipped(label)
+                if not self.grammar.goals or not self._stated.isdisjoint(symbol.keys):
+                    symbol.goal = self.grammar.is_goal(label)
+                    symbol.skipped = self.grammar.is_skipped(label)
             self._symbols[label] = symbol
         return symbol
 

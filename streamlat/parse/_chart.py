@@ -7,7 +7,7 @@ place in the chart. They are worked out once for the grammar, and fit in anywher
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from ._automaton import Automaton, Move, Port, Symbol, Variant
@@ -24,6 +24,7 @@ EPSILON = 1e-9
 
 _USUAL_DEPTH = 6
 _MAX_LAPS = 200
+_MAX_EMPTIES = 1000
 
 
 class Empties(NamedTuple):
@@ -40,7 +41,16 @@ def empties_of(automaton: Automaton) -> Empties:
         root = Active(automaton.start, NOWHERE, NOWHERE, 0.0, None)
         seeds = {key: [(root, port)] for key, port in automaton.start.right}
         queue: list[Item] = []
-        chart = Chart(automaton, Empties({}, seeds, []), queue.append, forest=True)
+
+        def schedule(item: Item) -> None:
+            queue.append(item)
+            if len(queue) > len(automaton.variants) + _MAX_EMPTIES and (rule := item.best.rule):
+                raise rule.place.error(
+                    f"a cycle of rules ({rule.name}) builds ever new categories from no words; "
+                    "give it a feature that stops it"
+                )
+
+        chart = Chart(automaton, Empties({}, seeds, []), schedule, forest=True)
         here = Vertex(None)
         for variant in automaton.variants:
             if not variant.order:
@@ -127,7 +137,7 @@ class Chart:
                 self._undo(_unlist, lists)
         apply = self.apply
         for key in symbol.keys:
-            for active, port in self.empties.seeds.get(key, ()):
+            for active, port in self._seeds(key, start):
                 if move := port[symbol]:
                     apply(move, active, item, NO_GAP, start, end)
             for vertex, gap in start.before.items():
@@ -141,6 +151,10 @@ class Chart:
                             apply(move, active, item, gap, start, active.end)
         if symbol.skipped:
             self.gaps.skip(start, end, item.best)
+
+    def _seeds(self, key: Key, vertex: Vertex) -> Iterable[tuple[Active, Port]]:
+        """The rules that an item of this class may start."""
+        return self.empties.seeds.get(key, ())
 
     def _bridge(self, end: Vertex, start: Vertex, gap: Gap) -> None:
         # The keys are sorted since their order in a table depends on steps that were undone.

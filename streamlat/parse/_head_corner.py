@@ -14,28 +14,13 @@ from typing import Any
 
 from ._automaton import Automaton
 from ._chart import EPSILON, Chart, Empties, restore_active, restore_item
+from ._corners import Corners
 from ._filters import Key
 from ._gaps import Undo, assign
 from ._items import Active, Item, Vertex
 from ._tree import Tree
 
 _Extremes = tuple[Hashable, Hashable]
-
-
-def _head_links(automaton: Automaton, empties: Empties) -> dict[Key, list[Key]]:
-    """For each class, those of its rules' heads. If a head can be empty, any daughter may lead."""
-    if automaton.head_links is None:
-        links: dict[Key, dict[Key, None]] = {}
-        for variant in automaton.variants:
-            heads = []
-            for index in variant.order:
-                heads.append(automaton.key(variant.rule, index))
-                if heads[-1] not in empties.items:
-                    break
-            for key in automaton.classes.of(variant.rule.mother):
-                links.setdefault(key, {}).update(dict.fromkeys(heads))
-        automaton.head_links = {key: list(heads) for key, heads in links.items()}
-    return automaton.head_links
 
 
 class HeadCornerChart(Chart):
@@ -53,7 +38,7 @@ class HeadCornerChart(Chart):
         super().__init__(automaton, empties, schedule, forest=True, undo=undo)
         self._saving = math.inf
         self._connected = connected
-        self._links = _head_links(automaton, empties)
+        self._links = Corners.of(automaton).links
         self._goals: dict[Key, tuple[_Extremes, ...]] = {}
         self._held: dict[Key, tuple[Item, ...]] = {}
         grammar = automaton.grammar

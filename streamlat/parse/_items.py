@@ -30,8 +30,10 @@ class Vertex:
 
     __slots__ = (
         "after",
+        "awaited",
         "before",
         "ending",
+        "expected",
         "joins",
         "name",
         "packed",
@@ -55,6 +57,10 @@ class Vertex:
         self.skips: dict[Vertex, Tree] = {}
         self.reached: dict[Vertex, Gap] = {self: NO_GAP}
         """The part of `before` that does not end in a join, and so may take one."""
+        self.awaited = 0
+        """With prediction: the classes that can begin what the rules that end here wait for."""
+        self.expected: tuple[tuple[int, int], ...] = ((0, 0),)
+        """The classes that may start here, as they grew, each with those that were known before."""
 
 
 class Item:

@@ -17,6 +17,7 @@ from ._connections import Connections
 from ._gaps import assign
 from ._head_corner import HeadCornerChart
 from ._items import Item, Vertex
+from ._prediction import PredictingChart
 from ._tree import Tree
 from ._why import Explanation, why_not
 
@@ -27,6 +28,8 @@ STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
 class Parser:
     """An incremental chart parser. Vertices are any hashable values but None, and form no cycle.
 
+    - `start` is a vertex from which alone goals are wanted. The left-corner parser then predicts,
+      and builds nothing that could not be part of one.
     - `beam` prunes items. Those of one span are rivals, and an item's vertex is its end.
     - `priority(item)` orders the work, lowest first. The default is the item's cost.
     - `lookahead` holds a leaf back until so many words follow it, or `finish` is called.
@@ -41,6 +44,7 @@ class Parser:
         grammar: Grammar,
         strategy: Strategy = "left-corner",
         *,
+        start: Hashable = None,
         beam: Beam | None = None,
         priority: Callable[[Item], float] | None = None,
         lookahead: int = 0,
@@ -73,6 +77,10 @@ class Parser:
             self._chart = self._head_corner = HeadCornerChart(
                 automaton, empties, self._schedule, connected=connected or self._graph, undo=undo
             )
+        elif start is not None and strategy == "left-corner" and grammar.goals:
+            chart = PredictingChart(automaton, empties, self._schedule, forest=forest, undo=undo)
+            chart.anchor(self._vertex(start))
+            self._chart = chart
         else:
             self._chart = Chart(automaton, empties, self._schedule, forest=forest, undo=undo)
 
@@ -114,8 +122,11 @@ class Parser:
                 f"a leaf needs two vertices and a finite cost, not {start!r}, {end!r} and {cost}"
             )
         if category is not None:
-            if category._types is not self.grammar.types:
-                raise UsageError(f"{category} is not of the grammar's Types; use grammar.types")
+            if getattr(category, "_types", None) is not self.grammar.types:
+                raise UsageError(
+                    f"{category!r} is no category of this grammar; make one with "
+                    "grammar.types.parse(text), or give a word as terminal=word"
+                )
             leaf = Tree(category, cost, None, None, value)
             self._add(start, end, self._automaton.symbol(category), leaf)
         elif terminal is None:

@@ -10,6 +10,7 @@ from .._errors import LimitError
 from ..chart._agenda import Beam
 from ..grammar import Grammar
 from ._automaton import Symbol
+from ._chart import Chart
 from ._forest import Forest
 from ._items import Item
 from ._parser import Parser, Strategy
@@ -109,8 +110,8 @@ class Parse(Forest):
         An unknown word is an item with no category.
         """
         parser = self.parser
-        if parser._head_corner is not None:  # It builds only what a goal asks for.
-            parser = Parser(parser.grammar, "island", beam=parser.beam, forest=True)
+        if type(parser._chart) is not Chart:  # The others build only what a goal asks for.
+            parser = Parser(parser.grammar, beam=parser.beam, priority=_from_the_left, forest=True)
             self._input.feed(parser, self._max_steps)
         analyses = PartialAnalyses(estimate, starts=[_START])
         items = list(parser.items())
@@ -139,8 +140,9 @@ def parse(
     parser = Parser(
         grammar,
         strategy,
+        start=_START,
         beam=beam,
-        priority=_shortest_first,
+        priority=_from_the_left,
         lookahead=lookahead,
         forest=True,
         connected=connected,
@@ -148,7 +150,7 @@ def parse(
     return Parse(_Input(source), parser, max_steps)
 
 
-def _shortest_first(item: Item) -> float:
-    """An order in which each item is at its cheapest, and has met its rivals, when it is used."""
-    span: float = item.end - item.start
-    return span + 0.5 + math.atan(item.cost) / 4
+def _from_the_left(item: Item) -> float:
+    """By end, length and cost: each item is used at its cheapest, and after all predictions."""
+    place: float = item.end * 2**20 - item.start
+    return place + math.atan(item.cost) / 4
