@@ -229,7 +229,7 @@ class Graph:
         """The waiting calls that touch the walked nodes. Their own nodes are walked too."""
         is_atom = self.types._is_atom
         waiting = [(name, [node.find() for node in nodes]) for name, nodes in self.calls]
-        reached = []
+        reached: list[tuple[str, list[Node]]] = []
         while True:
             rank = {node: index for index, node in enumerate(order) if not is_atom(node.sort)}
             touching = [

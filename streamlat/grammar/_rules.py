@@ -102,7 +102,12 @@ def _no_statement(cursor: Cursor) -> GrammarError:
 def read_declarations(sources: Iterable[Path | Source], on_error: OnError) -> Types:
     declarations = Declarations(on_error)
     statements = _Statements(on_error)
-    statements.read(sources, lambda cursor: declarations.read(cursor) or _pass(cursor))
+
+    def statement(cursor: Cursor) -> None:
+        if not declarations.read(cursor):
+            _pass(cursor)
+
+    statements.read(sources, statement)
     return declarations.finish(tuple(map(str, statements.files)))
 
 

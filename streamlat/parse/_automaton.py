@@ -232,7 +232,7 @@ class Automaton:
             if category is None:
                 return self.symbol(structure.at(0))
             mother = absorb(structure, str(index + 1), category, keep="0")
-            return mother and self.symbol(mother)
+            return self.symbol(mother) if mother else None
         following = _Thread(variant, step + 1, structure, self._thread(variant, step + 1).signature)
         following.pending = category
         return following

@@ -48,7 +48,7 @@ class Forest:
     def best(self) -> Tree | None:
         """The cheapest tree. It exists even where a cycle of rules allows infinitely many."""
         item = min(self._roots, key=lambda item: item.cost + self._roots[item], default=None)
-        return item and _dearer(item.best, self._roots[item])
+        return _dearer(item.best, self._roots[item]) if item else None
 
     def count(self) -> int:
         """How many trees there are. A cycle of rules raises `GrammarError`."""

@@ -44,7 +44,7 @@ class Tree:
     @property
     def rule(self) -> Rule | None:
         """The rule at the top, or None for a leaf."""
-        return self._variant and self._variant.rule
+        return self._variant.rule if self._variant else None
 
     @property
     def children(self) -> tuple[Tree | None, ...]:
@@ -105,7 +105,9 @@ class Tree:
             for index in tree._variant.order:
                 child = tree.children[index]
                 assert child is not None
-                places.append((child, child.category and graph.child(slots, str(index + 1))))
+                places.append(
+                    (child, graph.child(slots, str(index + 1)) if child.category else None)
+                )
         done: dict[int, Tree] = {}
         for number in reversed(range(len(places))):
             tree, node = places[number]
@@ -116,7 +118,7 @@ class Tree:
                 chain = chain[0]
             for child_number, (gap, leftwards) in enumerate(reversed(gaps), firsts[number]):
                 chain = (chain, done.pop(child_number), gap, leftwards)
-            category = node and finish(graph, node)
+            category = finish(graph, node) if node else None
             done[number] = Tree(category, tree.cost, tree._variant, chain, tree.value)
         return done[0]
 

@@ -119,8 +119,8 @@ class Parse(Forest):
             if word not in parser.grammar.terminals:
                 ends = parser._vertex(start), parser._vertex(end)
                 items.append(Item(*ends, Symbol(None, word, ()), Tree(None, cost, value=word)))
-        for end, to, cost in self._input.joins:
-            analyses.join(end, to, cost)
+        for join in self._input.joins:
+            analyses.join(*join)
         for item in sorted(items, key=lambda item: (item.end, item.start, -item._depth)):
             analyses.add(item)
         return map(tuple, analyses.paths([_END]))
