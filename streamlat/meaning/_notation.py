@@ -12,6 +12,7 @@ from typing import NoReturn, TypeAlias
 
 from .._errors import GrammarError
 from .._registry import suggest
+from ..fs._types import remember
 from . import _patterns as p
 from . import _templates as t
 from ._roles import Roles
@@ -25,6 +26,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _DEEPEST = 100
+_MOST_PATTERNS = 8192
 _TAKES = {"?": p.Take.OPTIONAL, "*": p.Take.ALL, "+": p.Take.SOME}
 
 
@@ -116,6 +118,14 @@ class _PatternReader(_Reader):
         return parts[0] if len(parts) == 1 else p.Either(parts)
 
     def simple(self, typed: bool) -> p.Pattern:
+        """Equal texts give one object, which keeps a stored grammar small and quick to load."""
+        start = self.tokens[self.at][2]
+        pattern = self.fresh(typed)
+        key = self.text[start : self.tokens[self.at][2]].rstrip(), typed
+        known = self.roles._patterns
+        return known.get(key) or remember(known, key, pattern, _MOST_PATTERNS)
+
+    def fresh(self, typed: bool) -> p.Pattern:
         # `not` and `no` are also names of kinds, and are told apart by what follows.
         operand = self.peek(1) in ("name", "variable", "string", "int", "call") or (
             self.peek(1) == "(" and self.tokens[self.at + 1][2] > self.tokens[self.at][2] + 3
@@ -149,6 +159,8 @@ class _PatternReader(_Reader):
         if name not in self.roles.macros:
             known = [*self.roles.macros, "int", "string"]
             self.fail(f"there is no pattern macro {name!r}; {suggest(name, known)}", back=1)
+        if known := self.roles._patterns.get((f"@{name}", typed)):
+            return known
         try:
             reader = _PatternReader(self.roles.macros[name], self.roles, self.depth)
             pattern = reader.pattern(typed)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import enum
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 from ._term import Term, Value, make, same_sense
@@ -13,6 +13,11 @@ Head: TypeAlias = "tuple[str | None, str | None]"
 
 _NOTHING: frozenset[str] = frozenset()
 _ANY_HEAD: frozenset[Head] = frozenset({(None, None)})
+
+
+def _shared(names: Iterable[str]) -> frozenset[str]:
+    """Most of these sets are empty, and one object serves for them all."""
+    return frozenset(names) or _NOTHING
 
 
 class Pattern:
@@ -126,8 +131,14 @@ class Either(Pattern):
         self.specificity = min(part.specificity for part in parts)
         self.required = frozenset.intersection(*(part.required for part in parts))
         self.heads = frozenset(head for part in parts for head in part.heads)
+        self.any_kind = any(kind is None for kind, _ in self.heads)
 
     def match(self, value: Value, bindings: Bindings) -> bool:
+        if not self.any_kind and (
+            type(value) is not Term
+            or ((value.kind, None) not in self.heads and (value.kind, value.word) not in self.heads)
+        ):
+            return False
         for part in self.parts:  # noqa: SIM110 - a generator would double the time
             if part.attempt(value, bindings):
                 return True
@@ -164,6 +175,9 @@ class Node(Pattern):
         self.rest = rest
         self.binds = (rest,) if rest else ()
         self.allowed = allowed
+        self.absent = _shared(
+            role for role, take, pattern in roles if take is Take.NONE and type(pattern) is Pattern
+        )
         # Most roles have one value, and need no search: (role, may be missing, pattern).
         self.single = tuple(
             (role, take is Take.OPTIONAL, pattern)
@@ -173,13 +187,14 @@ class Node(Pattern):
         self.searched = tuple(
             (role, take, pattern)
             for role, take, pattern in roles
-            if role in repeating or take not in (Take.FIRST, Take.OPTIONAL)
+            if (role in repeating or take not in (Take.FIRST, Take.OPTIONAL))
+            and not (take is Take.NONE and role in self.absent)
         )
-        self.taken = frozenset(role for role, _, _ in self.single)
+        self.taken = _shared(role for role, _, _ in self.single)
         self.heads = frozenset({(self.kind, self.word)})
-        self.required = frozenset(role for role, take, _ in roles if take in NEEDS_ONE)
+        self.required = _shared(role for role, take, _ in roles if take in NEEDS_ONE)
         bound = (pattern.variables for _, take, pattern in roles if take is not Take.NONE)
-        self.variables = frozenset(self.binds).union(*bound)
+        self.variables = _shared(frozenset(self.binds).union(*bound))
         self.specificity = (
             (self.kind is not None)
             + 4 * (self.word is not None)
@@ -203,6 +218,8 @@ class Node(Pattern):
                     return False
             elif not pattern.match(values[0], bindings):
                 return False
+        if not self.absent.isdisjoint(roles):
+            return False
         if self.searched:
             whole, roles = roles, roles.copy()
             for role, take, pattern in self.searched:

@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import attrs
+
+if TYPE_CHECKING:
+    from ._patterns import Pattern
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -19,3 +23,4 @@ class Roles:
     typed: frozenset[str] = frozenset()
     subtypes: Mapping[str, frozenset[str]] = attrs.field(factory=dict)
     macros: Mapping[str, str] = attrs.field(factory=dict)
+    _patterns: dict[tuple[str, bool], Pattern] = attrs.field(factory=dict, init=False, repr=False)

@@ -139,8 +139,11 @@ class Generator:
             for place, (word, offered, cost) in enumerate(self.chooser(meaning)):
                 if joined := unify(category, offered):
                     best.setdefault(joined, ((cost, -math.inf, place), ((word,),)))
+        present = set(meaning._map) if isinstance(meaning, Term) else set()
         for plan in self.plans(category, meaning):
             rule, pattern = plan.rule, plan.production.pattern
+            if pattern is not None and not pattern.required <= present:
+                continue
             bindings: Bindings = {}
             if pattern is not None and (meaning is None or not pattern.match(meaning, bindings)):
                 continue

@@ -52,13 +52,16 @@ class Realiser:
         self._roles = compiler.roles(code)
         self._ngram = ngram
         self._chooser = Chooser(lexicon)
-        self._generator = Generator(*compiler.generation(code), self._chooser, self._rerank)
+        rules = compiler.generation(code)
+        self._generator = Generator(*rules, self._chooser, self._rerank)
+        # Another sense of a word is better than no sentence, but too dear to try every time.
+        self._lenient = Generator(*rules, Chooser(lexicon, lenient=True), self._rerank)
         self._lock = threading.Lock()
 
     def realisations(self, meaning: Term) -> list[Realisation]:
         try:
             with self._lock:
-                phrases = self._generator(meaning)
+                phrases = self._generator(meaning) or self._lenient(meaning)
         except (LimitError, RecursionError):
             return []
         tiers: dict[tuple[float, int], dict[tuple[str, ...], None]] = {}
@@ -76,7 +79,8 @@ class Realiser:
 
         try:
             with self._lock:
-                return [] if self._generator(meaning) else why_not(self._generator, meaning)
+                found = self._generator(meaning) or self._lenient(meaning)
+                return [] if found else why_not(self._generator, meaning)
         except LimitError as error:
             return [str(error)]
         except RecursionError:

@@ -117,3 +117,9 @@ def test_against_brute_force_on_grammars_with_loops(make_pack, seed):
         kind, term = rng.choice(kinds), tree(3)
         found = target.realisations(Term(kind, roles=[("of", term)]))
         assert (found[0].cost if found else math.inf) == cheapest(term)[kind]
+
+
+def test_another_sense_serves_if_the_one_asked_for_cannot(make_pack):
+    target = make_pack(words="[noun]\nGeld plural=- = fund plural=-\nFonds = fund").target
+    assert target.realisations(Term.parse("noun.fund/Geld(num: sg)")) == [("fund", 0)]
+    assert target.realisations(Term.parse("noun.fund/Geld(num: pl)")) == [("funds", 2)]

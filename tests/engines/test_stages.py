@@ -38,3 +38,18 @@ def test_a_phrase_that_fails_is_given_word_by_word_and_at_last_copied(make_pack)
         ("small dogs", "grammar"),
         ("wait", "word"),
     ]
+
+
+@pytest.mark.parametrize("partials", [True, False])
+async def test_revisions_end_as_the_last_guess_would(make_pack, partials):
+    interpreter = Interpreter(make_pack())
+    clauses = ["die Eule sucht die Maus", "der Hund hat Hunger", "die Katzen sehen es nicht"] * 2
+    guesses = [clauses[:4], clauses, ["die Hühner warten", *clauses[1:]], clauses[:2], clauses[:5]]
+    async with interpreter.utterance(partials=partials) as utterance:
+        for guess in guesses:
+            await utterance.revise(". ".join(guess))
+        result = await utterance.end()
+    assert result.translation == (
+        "The owl seeks the mouse. The dog is hungry. The cats will not see it. "
+        "The owl seeks the mouse. The dog is hungry."
+    )

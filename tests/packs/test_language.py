@@ -66,7 +66,7 @@ def test_compounds(toy):
         assert name.guessed
         assert (reading.meaning.word, reading.meaning.get("compound").word) == ("Futter", "Katze")
         assert (reading.cost, reading.guessed) == (1, False)
-    assert not toy.source.readings("Haus" * 20)[0].guessed
+    assert not toy.source.readings("Haus" * 20)[-1].guessed
     assert toy.source.readings("Haus" * 5000)[0].guessed
 
 
