@@ -212,7 +212,8 @@ def _wide_encoding(head: bytes) -> str | None:
             return encoding
     even, odd = head[0:64:2], head[1:64:2]
     for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if high.count(0) > 0.8 * len(high) and low.translate(None, _BINARY) == low:
+        latin = bytes(byte for byte, page in zip(low, high, strict=False) if not page)
+        if len(latin) > 0.7 * len(high) and latin.translate(None, _BINARY) == latin:
             return encoding
     return None
 

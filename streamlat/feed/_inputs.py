@@ -147,7 +147,8 @@ def _refuse_other_data(head: Sequence[str], name: str) -> None:
     if re.fullmatch(r"<\w+>\s+0", head[0]):
         raise ForeignFile("this is a symbol table; give it with --symbols", file=name, line=1)
     score = r"-?\d+\.\d{3,}|-\d+\.\d"
-    columns = re.compile(rf"\d+\s+\d+\s|(\S+\s+)?\w+=\S+\s+\w+=|\(\s*\(|.*\s({score}).*\s({score})")
+    edge = r"\d+\s+\d+\s+\S+\s+-?\d"
+    columns = re.compile(rf"{edge}|(\S+\s+)?\w+=\S+\s+\w+=|\(\s*\(|.*\s({score}).*\s({score})")
     suspects = sum(bool(columns.match(line[:200])) for line in head)
     if 2 * suspects >= len(head) and (suspects > 1 or re.search(rf"{score}|[=(]|\d,\d", head[-1])):
         raise InputError(

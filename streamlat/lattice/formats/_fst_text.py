@@ -13,7 +13,7 @@ from .._format import Source, attempt, count, is_count, number, shown, token
 from .._lattice import Arc, Lattice
 from .._words import spoken_word
 
-_WEIGHT = r"[-+]?(\d[\d.]*(e[-+]?\d+)?|\.\d+|inf(inity)?)"
+_WEIGHT = r"[-+]?(\d[\d.]*+(e[-+]?\d+)?|\.\d+|inf(inity)?)"
 _PAIR = rf"{_WEIGHT},{_WEIGHT}(,[\d_]*)?"
 ARC = rf"(?i)\d+\s+\d+(\s+\S+){{1,2}}?(\s+({_WEIGHT}|{_PAIR}))?"
 FINAL = rf"(?i)\d+(\s+({_WEIGHT}|{_PAIR}))?"
@@ -104,7 +104,7 @@ def _machine(id: str, rows: list[_Row], source: Source, kaldi: bool) -> Lattice:
             )
         start = count(fields[0], "a state", line)
         end = fresh if width == 1 else count(fields[1], "a state", line)
-        graph, acoustic, frames = _weight(fields[width] if len(fields) > width else "0", line)
+        graph, acoustic, frames = _weight(fields[width] if fields[width:] else "0", line, kaldi)
         if graph == math.inf:
             continue
         if width == 1 and not (kaldi and (graph or acoustic or frames)):
@@ -137,7 +137,7 @@ def _word_column(rows: Sequence[Sequence[str]], kaldi: bool) -> int:
     if 5 in widths or 3 in widths:
         return 3 if 5 in widths else 2
     pairs = [fields[2:] for fields in rows if len(fields) == 4]
-    if any(re.fullmatch(_PAIR, last, re.IGNORECASE) for _, last in pairs):
+    if any("," in last and last[0] in "+-.0123456789" for _, last in pairs):
         return 2
     if kaldi or all(is_count(label) and is_count(last) for label, last in pairs):
         return 3
@@ -145,11 +145,13 @@ def _word_column(rows: Sequence[Sequence[str]], kaldi: bool) -> int:
     return 2 if 2 * weights > len(pairs) else 3
 
 
-def _weight(text: str, line: int) -> tuple[float, float, int]:
+def _weight(text: str, line: int, kaldi: bool) -> tuple[float, float, int]:
     """The graph cost, the acoustic cost and the count of transition ids."""
     graph, acoustic, ids, *rest = *text.split(","), *("0", "")[text.count(",") :]
     if graph.lower() in ("inf", "infinity"):
         return math.inf, 0.0, 0
+    if not kaldi:
+        return number(text, "a weight", line), 0.0, 0
     if rest or ids.strip("0123456789_"):
         raise InputError(
             f"expected graph-cost,acoustic-cost,transition-ids but found {shown(text)}; "

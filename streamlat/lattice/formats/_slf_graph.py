@@ -128,6 +128,8 @@ def _check_sizes(section: Section) -> None:
                 f"the header promises {promised} {kind} but there are {found}; "
                 f"the file is {state}, so write it again"
             )
+    if section.links and not section.nodes and section.whole("L") is None:
+        raise InputError("the header and the nodes are missing; the file is cut off at its start")
     if not section.links and (section.whole("L") is None or len(section.nodes) != 1):
         raise InputError("there are no links; the file is cut off, so write it again")
 

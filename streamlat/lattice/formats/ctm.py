@@ -25,7 +25,10 @@ _Row = tuple[int, list[str]]
 def _recognise(head: Sequence[str]) -> bool:
     row = re.compile(r"\S+\s+\S+\s+(\d+\.\d+\s+[\d.]+|\d+\s+\d+\.\d+|\*\s+\*)\s+\S")
     lines = [line for line in head if not line.startswith(";;")]
-    return 2 * sum(bool(row.match(line)) for line in lines) >= max(len(lines), 1)
+    found = [tuple(line.split()[:2]) for line in lines if row.match(line)]
+    # A sentence can have two times of day there. It has no channel, and is not said twice.
+    sure = len(set(found)) < len(found) or any(re.search(r"^.$|\d", key[1]) for key in found)
+    return sure and 2 * len(found) >= len(lines)
 
 
 class _Chain:

@@ -17,8 +17,9 @@ def _recognise(head: Sequence[str]) -> bool:
     body = [line for line in head if len(line) < 100_000 and is_body(line)]
     keyed = len(head) > 1 and not re.fullmatch(ARC, head[0])
     if any(re.fullmatch(KALDI_WEIGHT, line) for line in body):
-        # With no key, only the third part tells Kaldi's weights from decimal commas.
-        return 2 * len(body) >= len(head) and (keyed or any(b.count(",") > 1 for b in body))
+        # With no key, it takes a point or a third part to tell these from decimal commas.
+        sure = keyed or any(re.search(r",\S*[,.]|\.\d*,", line) for line in body)
+        return sure and 2 * len(body) >= len(head)
     # With no weights at all, it takes a key and numbers.
     return (
         keyed

@@ -9,15 +9,13 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from .._format import Format, decimal, token
 from .._lattice import Lattice
-from ._fst_text import ARC, FINAL, KALDI_WEIGHT, is_body, lines_of, parse
+from ._fst_text import ARC, FINAL, is_body, lines_of, parse
 
 __all__ = ["FORMAT", "dump", "dumps", "load", "loads"]
 
 
 def _recognise(head: Sequence[str]) -> bool:
     body = [line for line in head if len(line) < 100_000 and is_body(line)]
-    if any(re.fullmatch(KALDI_WEIGHT, line) for line in body):
-        return False
     keys = sum(len(line.split()) == 1 and not line.isdigit() for line in head)
     if len(body) + keys < len(head) or keys > len(body):
         return False

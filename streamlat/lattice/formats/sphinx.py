@@ -88,5 +88,5 @@ def _parse(source: Source) -> Iterator[Lattice | InputError]:
         )
 
 
-FORMAT = Format(name="sphinx", recognise=_recognise, parse=_parse, order=5)
+FORMAT = Format(name="sphinx", recognise=_recognise, parse=_parse, order=15)
 load, loads, dump, dumps = FORMAT.load, FORMAT.loads, FORMAT.dump, FORMAT.dumps
