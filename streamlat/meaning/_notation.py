@@ -159,8 +159,8 @@ class _PatternReader(_Reader):
         if name not in self.roles.macros:
             known = [*self.roles.macros, "int", "string"]
             self.fail(f"there is no pattern macro {name!r}; {suggest(name, known)}", back=1)
-        if known := self.roles._patterns.get((f"@{name}", typed)):
-            return known
+        if shared := self.roles._patterns.get((f"@{name}", typed)):
+            return shared
         try:
             reader = _PatternReader(self.roles.macros[name], self.roles, self.depth)
             pattern = reader.pattern(typed)

@@ -11,6 +11,7 @@ import attrs
 
 from .._errors import GrammarError
 from .._registry import suggest
+from ..fs import FeatureStructure
 from ..grammar import Annotation, Grammar, Rule
 from ..meaning import Pattern, Roles, Template, Term, parse_pattern, parse_template
 from ..meaning._patterns import Bindings
@@ -43,10 +44,11 @@ class Composition(NamedTuple):
 
 
 class Production(NamedTuple):
-    """The braces of a generation rule."""
+    """The braces of a generation rule, and its mother's type with no features."""
 
     pattern: Pattern | None
     templates: tuple[Template | None, ...]
+    mother: FeatureStructure
 
 
 def parse_annotation(
@@ -76,7 +78,7 @@ def production_of(rule: Rule, roles: Roles) -> Production:
     pattern = parse_annotation(parse_pattern, rule.annotation, roles)
     templates = tuple(parse_annotation(parse_template, d.annotation, roles) for d in rule.daughters)
     require_bound(templates, [pattern], rule.place.error)
-    return Production(pattern, templates)
+    return Production(pattern, templates, rule.structure.types.parse(rule.mother.type))
 
 
 def require_bound(

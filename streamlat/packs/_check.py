@@ -126,7 +126,7 @@ def _generation(language: Language, words: _Categories) -> Iterator[Finding]:
                 wanted.add(category)
     for rule in waiting:
         yield _cannot_fire(rule, f"no goal or rule asks for its {rule.mother.type}")
-    for rule, (pattern, templates) in productions.items():
+    for rule, (pattern, templates, _) in productions.items():
         for category in (daughter.category for daughter in rule.daughters):
             if category is None or category.type == LITERAL:
                 continue

@@ -110,7 +110,9 @@ class Chooser:
                 for a, b in zip(wanted, values, strict=True):
                     if isinstance(a, Term) and isinstance(b, Term) and not self._agrees(a, b):
                         return False
-            elif role not in roles.typed or (asked.word is None and not self._overlap(wanted[0], values[0])):
+                continue
+            # A word that is asked for by name is that word, whatever type a rule gave it.
+            if not (role in roles.typed and (asked.word or self._overlap(wanted[0], values[0]))):
                 return False
         return True
 

@@ -37,7 +37,12 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _RULE_CODE = ("fs/*.py", "grammar/*.py")
-_MEANING_CODE = ("meaning/*.py", "packs/_annotations.py", "packs/_transfer_rules.py")
+_MEANING_CODE = (
+    "meaning/*.py",
+    "packs/_annotations.py",
+    "packs/_transfer_rules.py",
+    "packs/_shelf.py",
+)
 _WORD_CODE = tuple(
     f"packs/_{name}.py"
     for name in (

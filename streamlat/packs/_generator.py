@@ -73,6 +73,7 @@ class Generator:
             (_plan(rule, production) for rule, production in productions.items()),
             key=lambda plan: (plan.rule.cost, -plan.specificity),
         )
+        self._mothers = {production.mother for production in productions.values()}
         self._by_type: dict[str, list[Plan]] = {}
         self._by_head: dict[tuple[FeatureStructure, str | None], list[Plan]] = {}
         self._chart: dict[Goal, Sequence[Phrase]] = {}
@@ -124,7 +125,8 @@ class Generator:
             name = category.type
             if name not in self._by_type:
                 bare = self._types.parse(name)
-                self._by_type[name] = [p for p in self._plans if unify(bare, p.rule.mother)]
+                mothers = {mother for mother in self._mothers if unify(bare, mother)}
+                self._by_type[name] = [p for p in self._plans if p.production.mother in mothers]
             found = [plan for plan in self._by_type[name] if _may_express(plan, kind)]
             remember(self._by_head, (category, kind), found, _CHART_SIZE)
         return found
@@ -179,7 +181,7 @@ class Generator:
         failures: list[list[Goal]] | None = None,
     ) -> list[Phrase]:
         """Realise a rule's daughters. `failures` gets the goals of the one that stops it."""
-        rule, (pattern, templates) = plan.rule, plan.production
+        rule, (pattern, templates, _) = plan.rule, plan.production
         # A row has the tokens on the left of the head, and apart from them those from the head on.
         rows = [(Phrase(rule.cost, 0, structure, _EMPTY), _EMPTY)]
         for place in plan.order:
@@ -268,7 +270,7 @@ def _plan(rule: Rule, production: Production) -> Plan:
 
 def _may_express(plan: Plan, kind: str | None) -> bool:
     """`kind` is None for no meaning, and empty for a number or a string."""
-    rule, (pattern, templates) = plan.rule, plan.production
+    rule, (pattern, templates, _) = plan.rule, plan.production
     if pattern is not None:
         return kind is not None and any(wanted in (None, kind) for wanted, _ in pattern.heads)
     if kind is None:

@@ -55,7 +55,7 @@ def forms_of_file(
     limited: list[bool] = []
     key_of = morphology.spelling.key
     last: object = None
-    forms = []
+    forms: list[tuple[str, int]] = []
     for number, entry in enumerate(entries):
         description = entry.description
         if not entry.analysed or description.only == "generation":

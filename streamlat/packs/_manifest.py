@@ -14,7 +14,7 @@ from .._registry import suggest
 from .._text import read_text
 
 VERSION = 1
-GRAMMARS = ("compounds", "phrases", "clauses", "repair", "generation")
+GRAMMARS = ("compounds", "phrases", "clauses", "slips", "repair", "generation")
 _SHARED = ("roles", "words", "transfer")
 _SETTINGS = (
     *_SHARED,

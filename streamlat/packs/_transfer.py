@@ -6,7 +6,7 @@ table from term to term does that: a fragment that grows pays only for its new n
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 from ..fs._types import remember
@@ -14,7 +14,7 @@ from ..meaning import Roles, Template, Term, parse_template
 from ..meaning._patterns import Bindings, Head
 from ..meaning._term import RoleMap, Value, make, same_sense
 from ._lexicon import COPIED, Lexicon
-from ._transfer_rules import TransferRule, TransferRules
+from ._transfer_rules import RuleSet, TransferRule, TransferRules
 
 Trace: TypeAlias = "Callable[[str, Term], object]"
 
@@ -22,23 +22,20 @@ _MOST_TERMS = 8192
 
 
 class _Rules:
-    """Rules by the heads that they can match, the most specific first."""
+    """A set of rules at work. Its templates write the words of `lexicon`."""
 
-    def __init__(self, rules: Iterable[TransferRule], lexicon: Lexicon, roles: Roles) -> None:
-        self._rules = sorted(rules, key=lambda rule: -rule.pattern.specificity)
+    def __init__(self, rules: RuleSet, lexicon: Lexicon, roles: Roles) -> None:
+        self._rules = rules
         self._lexicon = lexicon
         self._roles = roles
-        self._words = {word for rule in self._rules for _, word in rule.pattern.heads}
         self._by_head: dict[Head, list[TransferRule]] = {}
         self._templates: dict[str, Template] = {}
 
     def first(self, term: Term, used: frozenset[str]) -> tuple[TransferRule, Bindings] | None:
-        head = term.kind, term.word if term.word in self._words else None
+        head = term.kind, term.word if self._rules.names(term.kind, term.word) else None
         rules = self._by_head.get(head)
         if rules is None:
-            heads = {head, (head[0], None), (None, head[1]), (None, None)}
-            rules = [rule for rule in self._rules if not heads.isdisjoint(rule.pattern.heads)]
-            remember(self._by_head, head, rules, _MOST_TERMS)
+            rules = remember(self._by_head, head, self._rules.for_head(*head), _MOST_TERMS)
         present = set(term._map)
         for rule in rules:
             if rule.pattern.required <= present and rule.name not in used:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -12,8 +13,10 @@ from .._text import read_text
 from ..fs._scanner import Place, Source, Token
 from ..grammar import Annotation, Example
 from ..meaning import Pattern, Roles, parse_pattern, parse_template
+from ..meaning._patterns import Head
 from ._annotations import parse_annotation, require_bound
 from ._lines import Problems
+from ._shelf import Row
 
 _STRING = r'"(?:[^"\\\n]|\\.)*"'
 _COMMENT = re.compile(rf"{_STRING}|#.*")
@@ -36,18 +39,46 @@ class TransferRule(NamedTuple):
     examples: tuple[Example, ...]
 
 
+class RuleSet:
+    """Rules in the order of their files. Each stays packed until a term has one of its heads."""
+
+    def __init__(self, rules: list[TransferRule]) -> None:
+        # Rules for any word are always needed, and so are packed together.
+        order = sorted(range(len(rules)), key=lambda n: all(w for _, w in rules[n].pattern.heads))
+        self._rules = Row([rules[number] for number in order])
+        self._places = sorted(range(len(rules)), key=order.__getitem__)
+        self._by_head: dict[Head, list[int]] = {}
+        for number, rule in enumerate(rules):
+            for head in rule.pattern.heads:
+                self._by_head.setdefault(head, []).append(number)
+
+    def __iter__(self) -> Iterator[TransferRule]:
+        return (self._rules[place] for place in self._places)
+
+    def names(self, kind: str, word: str | None) -> bool:
+        """Whether some rule is for just this word."""
+        return (kind, word) in self._by_head or (None, word) in self._by_head
+
+    def for_head(self, kind: str, word: str | None) -> list[TransferRule]:
+        """The rules that may match, the most specific first."""
+        heads = {(kind, word), (kind, None), (None, word), (None, None)}
+        numbers = sorted({number for head in heads for number in self._by_head.get(head, ())})
+        rules = [self._rules[self._places[number]] for number in numbers]
+        return sorted(rules, key=lambda rule: -rule.pattern.specificity)
+
+
 class TransferRules(NamedTuple):
     """The rules within the source language, those from it, and those within the target."""
 
-    rewrites: list[TransferRule]
-    transfers: list[TransferRule]
-    finishes: list[TransferRule]
+    rewrites: RuleSet
+    transfers: RuleSet
+    finishes: RuleSet
 
 
 def read_transfer(
     paths: Iterable[Path], roles: Roles, problems: Problems, *, forward: bool
 ) -> TransferRules:
-    rules = TransferRules([], [], [])
+    rules: list[list[TransferRule]] = [[], [], []]
     names: dict[str, Place] = {}
     for path in paths:
         try:
@@ -60,21 +91,25 @@ def read_transfer(
                 _read_rule(source, roles, rules, names, forward)
             except GrammarError as error:
                 problems.append(error)
-    return rules
+    return TransferRules(*map(RuleSet, rules))
 
 
 def _statements(text: str, file: str) -> Iterator[Source]:
     text = _COMMENT.sub(lambda match: match[0] if match[0][0] == '"' else "", text)
     starts = [0, *(match.start() for match in _START.finditer(text)), len(text)]
     line = 1
-    for start, end in zip(starts, starts[1:], strict=False):  # noqa: RUF007
+    for start, end in itertools.pairwise(starts):
         if text[start:end].strip():
             yield Source(text[start:end].rstrip(), Place(file, line, 1))
         line += text.count("\n", start, end)
 
 
 def _read_rule(
-    source: Source, roles: Roles, rules: TransferRules, names: dict[str, Place], forward: bool
+    source: Source,
+    roles: Roles,
+    rules: list[list[TransferRule]],
+    names: dict[str, Place],
+    forward: bool,
 ) -> None:
     text = source.text
     head = _HEAD.match(text)
@@ -99,16 +134,12 @@ def _read_rule(
     start, goal = (left, right) if forward else (right, left)
     pattern = parse_annotation(parse_pattern, start, roles)
     template = parse_annotation(parse_template, goal, roles)
+    if arrow[0] == "<=>" and not forward:  # a lone example is in the left language
+        examples = tuple(example for example in examples if example.translation)
     if pattern is None or template is None:
         raise place.error(_FORM)
     require_bound([template], [pattern], place.error)
-    found = (
-        rules.transfers
-        if "=" in arrow[0]
-        else rules.rewrites
-        if "~" in arrow[0]
-        else rules.finishes
-    )
+    found = rules[0 if "~" in arrow[0] else 1 if "=" in arrow[0] else 2]
     found.append(TransferRule(head[1], pattern, "".join(start.text.split()), goal, place, examples))
 
 
