@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import re
 from collections import Counter
@@ -11,10 +12,12 @@ from .._errors import InputError
 from .._text import Readable, name_of, read_lines
 from ._ngram_table import END, MARKS, START, UNKNOWN, Gram, Table, compile_table
 
+_log = logging.getLogger(__name__)
+
 _NATS = -math.log(10)
 # What KenLM charges for an unknown word where the file has no <unk>.
 _MISSING_UNKNOWN = -100 * _NATS
-_BINARY = "this is a binary model; give the ARPA text that it was made from"
+_BINARY = "this is binary data; in place of a binary model, give its ARPA text"
 _COUNT = re.compile(r"ngram\s+(\d{1,4})\s*=\s*(\d{1,18})", re.IGNORECASE)
 _SECTION = re.compile(r"\\(\d{1,4})-grams:", re.IGNORECASE)
 # Not str.split, since a word may hold a no-break space.
@@ -25,7 +28,7 @@ def read_arpa(source: Readable, key: Callable[[str], str]) -> Table:
     """Of words that share a key, the likeliest stands for all."""
     reader = _Reader()
     try:
-        reader.read(read_lines(source))
+        reader.read(read_lines(source), name_of(source))
     except InputError as error:
         line = error.line or max(reader.line, 1)
         message = _BINARY if "binary data" in error.message else error.message
@@ -49,7 +52,7 @@ class _Reader:
         self.backoffs: dict[Gram, float] = {}
         self._size = len(MARKS)
 
-    def read(self, lines: Iterator[str]) -> None:
+    def read(self, lines: Iterator[str], name: str) -> None:
         texts = self._texts(lines)
         if not any(text.lower() == "\\data\\" for text in texts):
             raise InputError("there is no \\data\\ line; give an n-gram model in ARPA format")
@@ -74,9 +77,10 @@ class _Reader:
             raise InputError("the model is cut off before \\end\\; copy the file again")
         for order in sorted({*promised, *found}):
             if found[order] != promised.get(order, 0):
-                raise InputError(
-                    f"\\data\\ promises {promised.get(order, 0)} {order}-grams, but there are "
-                    f"{found[order]}; copy the file again, or correct the count"
+                # Models that were edited, as some of Sphinx's own were, keep their old counts.
+                _log.warning(
+                    "%s: \\data\\ promises %d %d-grams, but there are %d",
+                    *(name, promised.get(order, 0), order, found[order]),
                 )
         if not found[1]:
             raise InputError("the model has no 1-grams; estimate it again")

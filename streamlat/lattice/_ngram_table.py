@@ -13,6 +13,7 @@ from array import array
 from bisect import bisect_left
 from collections.abc import Mapping
 from itertools import accumulate
+from typing import Any
 
 import attrs
 
@@ -143,7 +144,7 @@ def load_table(data: bytes) -> Table:
     words: dict[str, tuple[int, float]] = {}
     for entry, members in groups:
         words.update(dict.fromkeys(members, (entry[0], entry[1])))
-    arrays = []
+    arrays: list[array[Any]] = []
     for typecode, size in zip(_TYPECODES, sizes, strict=True):
         values = array(typecode)
         at, stop = stop, stop + size * values.itemsize

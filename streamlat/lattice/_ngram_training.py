@@ -15,15 +15,15 @@ from ._ngram_table import END, MARKS, START, UNKNOWN, Gram, Table, compile_table
 
 # The discounts are fixed, since the counts of counts of a corpus of patterns say nothing about
 # unseen text. A count of 1 loses DISCOUNT, and a count of c loses DISCOUNT * c ** GROWTH.
-DISCOUNT = 0.85
-GROWTH = 0.4
+DISCOUNT = 0.75
+GROWTH = 0.5
 # An n-gram expected less often than this gives all of its count to the shorter context.
 NEGLIGIBLE = 0.02
 # The share of <unk> among the unigrams, and the number of words that it is taken to stand for.
-UNSEEN_SHARE = 0.03
+UNSEEN_SHARE = 0.2
 UNSEEN_WORDS = 20_000
 # How much likelier a word of the extra vocabulary is than a wholly unknown one.
-LISTED_ODDS = 5.0
+LISTED_ODDS = 4.0
 
 Classes = Mapping[str, Mapping[str, float]]
 

@@ -129,7 +129,6 @@ def test_files_as_tools_write_them(data):
     [
         ("\\data\\", "", 18, "no \\data\\"),
         ("\\end\\\n", "", 17, "cut off"),
-        ("2=3", "2=4", 18, "promises 4 2-grams"),
         ("grüß Gott", "grüß dich", 15, "'dich' is not among the 1-grams"),
         ("-0.2\t", "-0,2\t", 15, "no logarithm"),
         ("-0.2\t", "nan\t", 15, "no logarithm"),
@@ -144,6 +143,11 @@ def test_faults_name_their_line(old, new, line, message):
         load(SMALL.replace(old, new))
     assert message in caught.value.message
     assert caught.value.line == line
+
+
+def test_a_wrong_count_is_only_a_warning(caplog):
+    assert log10(load(SMALL.replace("2=3", "2=4")), "grüß Gott") == pytest.approx(-0.6)
+    assert "promises 4 2-grams, but there are 3" in caplog.text
 
 
 def test_a_binary_model_is_named_as_such():
