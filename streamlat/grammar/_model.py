@@ -11,7 +11,7 @@ import attrs
 from ..fs import FeatureStructure, Types, subsumes, unify
 from ..fs._scanner import Place
 from ..fs._structure import head_sort
-from ..fs._types import NAME
+from ..fs._types import NAME, remember
 
 MAX_DAUGHTERS = 100
 MAX_OPTIONAL = 8
@@ -92,6 +92,7 @@ class Grammar:
     files: tuple[Path, ...] = ()
     terminals: frozenset[str] = attrs.field(init=False)
     _compiled: _Compiled = attrs.field(init=False, factory=_Compiled)
+    _skipped: dict[FeatureStructure, bool] = attrs.field(init=False, factory=_Compiled)
 
     @terminals.default
     def _terminals(self) -> frozenset[str]:
@@ -107,7 +108,11 @@ class Grammar:
 
     def is_skipped(self, category: FeatureStructure) -> bool:
         """Whether the category may be passed over between two daughters."""
-        return any(subsumes(skip, category) for skip in self.skips)
+        found = self._skipped.get(category)
+        if found is None:
+            found = any(subsumes(skip, category) for skip in self.skips)
+            remember(self._skipped, category, found)
+        return found
 
     def respell(self, key: Callable[[str], str]) -> Grammar:
         """The grammar with each terminal replaced by its key, such as its lower case."""

@@ -9,7 +9,7 @@ from operator import or_
 from ..fs import FeatureStructure, Types
 from ..fs._graph import Row
 from ..fs._structure import head_sort
-from ..fs._types import Sort
+from ..fs._types import Sort, remember
 
 _MAX_TESTS = 4096
 _MAX_DEPTH = 3
@@ -37,11 +37,16 @@ class Classes:
             masks = [mask for mask in masks if not mask & open_ended] + [joined]
             literals = []
         self._masks = masks
+        self._known: dict[Sort, tuple[int, ...]] = {}
         self._literals = {x: key for key, (x,) in enumerate(literals, len(masks))}
 
     def of(self, category: FeatureStructure) -> tuple[int, ...]:
         """The classes that a category can be in: just one, if a rule asks for it."""
         sort = head_sort(category)
+        found = self._known.get(sort)
+        return remember(self._known, sort, self._of(sort)) if found is None else found
+
+    def _of(self, sort: Sort) -> tuple[int, ...]:
         meet = self._types._meet
         keys = [key for key, mask in enumerate(self._masks) if meet(mask, sort)]
         if not isinstance(sort, int):
