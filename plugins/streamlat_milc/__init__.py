@@ -4,9 +4,11 @@ from ._analysis import Analysis
 from ._clauses import Clauses
 from ._generate import Generate
 from ._idioms import Idioms
+from ._joins import Joins
 from ._meaning import Meaning, Part
 from ._phrases import Phrases
 from ._repair import Repair
+from ._slips import Slips
 from ._transfer import Transfer, Transferred
 
 __all__ = [
@@ -14,10 +16,12 @@ __all__ = [
     "Clauses",
     "Generate",
     "Idioms",
+    "Joins",
     "Meaning",
     "Part",
     "Phrases",
     "Repair",
+    "Slips",
     "Transfer",
     "Transferred",
 ]

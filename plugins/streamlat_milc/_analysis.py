@@ -91,8 +91,8 @@ def _node(derivation: Tree | Reading | None, words: tuple[Edge, ...], language: 
         _, words, content, _ = derivation.value
         below = content._derivation if isinstance(content, Analysis) else content
         return _node(below, words, language)
-    daughters = [child and _node(child, (), language) for child in derivation.children]
-    term = language.compose(rule, [daughter and daughter.term for daughter in daughters])
+    daughters = [_node(child, (), language) if child else None for child in derivation.children]
+    term = language.compose(rule, [daughter.term if daughter else None for daughter in daughters])
     children = tuple(daughter for daughter in daughters if daughter)
     return Node(term, tuple(word for child in children for word in child.words), children)
 

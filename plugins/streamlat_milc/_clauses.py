@@ -20,7 +20,8 @@ class Clauses(Parsing):
     supplies it. Else a verb would grow a clause for each of the dozens of prefixes that it takes.
     """
 
-    consumes = ("words", "phrases")
+    consumes = ("words", "phrases", "joins")
+    optional = ("joins",)
     produces = "clauses"
     grammar = "clauses"
 

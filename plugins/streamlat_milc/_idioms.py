@@ -34,7 +34,7 @@ class Idioms(Stage):
         self._language = self.context.pack.source
         self._root = self._language.idioms
         self._undo = undo_of(self)
-        self._junctions = Junctions(self._undo)
+        self._junctions = Junctions(self._undo, pause=self.context.weights.pause)
 
     async def on_added(self, edge: Edge) -> None:
         await self._extend(_Match((), self._root, 0.0), edge, 0.0)

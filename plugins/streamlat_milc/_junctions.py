@@ -41,6 +41,12 @@ def members_of(word: Edge) -> tuple[Member, ...]:
     )
 
 
+def hush(member: Member) -> float:
+    """How long the pause before a word is, from 0 for none to 1 for half a second or more."""
+    pause = member.onset - member.start.time
+    return 0.0 if pause <= 0.1 else min(1.0, (pause - 0.1) / 0.4)
+
+
 def first_end(word: Edge) -> Vertex:
     """Words are in this order: unlike its start, it is always later than a predecessor's."""
     return min(word.ends)
@@ -49,8 +55,9 @@ def first_end(word: Edge) -> Vertex:
 class Junctions:
     """The costs are optimistic: each junction by itself is real, a chain of them need not be."""
 
-    def __init__(self, undo: Undo) -> None:
+    def __init__(self, undo: Undo, *, pause: float) -> None:
         self._undo = undo
+        self._pause = pause
         self._seen: dict[Edge, int] = {}
         self._ending: dict[Vertex, dict[Edge, float]] = {}
         self._starting: dict[Vertex, dict[Edge, float]] = {}
@@ -65,7 +72,9 @@ class Junctions:
             return []
         assign(undo, self._seen, word, len(members))
         found: dict[tuple[Edge, Edge], float] = {}
-        for start, end, _, detour, entry in members[seen:]:
+        for member in members[seen:]:
+            start, end, _, detour, entry = member
+            entry += self._pause * hush(member)
             if _lower(undo, self._starting, start, word, entry):
                 for before, cost in self._ending.get(start, {}).items():
                     if _lower(undo, self.after, before, word, cost + entry):

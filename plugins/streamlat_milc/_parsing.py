@@ -33,7 +33,7 @@ class Parsing(Stage):
         self._grammar = self._language.grammar(self.grammar)
         self._undo = undo_of(self)
         self._parser = Parser(self._grammar, self._strategy, beam=self._beam, undo=self._undo)
-        self._junctions = Junctions(self._undo)
+        self._junctions = Junctions(self._undo, pause=self.context.weights.pause)
 
     async def on_added(self, edge: Edge) -> None:
         self._offer(edge, self._surcharge(edge))
@@ -111,6 +111,7 @@ class Parsing(Stage):
     def _analysis(self, item: Item) -> tuple[tuple[Edge, ...], Analysis]:
         """A goal as an analysis, with the edges that it is made from."""
         leaves, cost = self._summary(item.best)
+        sources: tuple[Edge, ...]
         if len(leaves) == 1:
             sources, words = (leaves[0].edge,), leaves[0].words
         else:

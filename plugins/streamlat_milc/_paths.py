@@ -10,10 +10,10 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import Generic, NamedTuple, TypeVar
 
-from streamlat import Edge
+from streamlat import Edge, Weights
 from streamlat.chart import Vertex
 
-from ._junctions import Undo, assign, first_end, members_of, replace
+from ._junctions import Undo, assign, first_end, hush, members_of, replace
 
 T = TypeVar("T")
 Words = tuple[Edge, ...]
@@ -34,14 +34,15 @@ class Link(NamedTuple, Generic[T]):
 class BestPath(Generic[T]):
     """Fragments are known by their words. `judge(words)` gives the cost and the best reading.
 
-    A path pays `gap` where no word joins two vertices, and `scale` for each nat of detour.
+    Costs are on the grammar's scale. A path pays `gap` where no word joins two vertices.
     """
 
     def __init__(
-        self, judge: Callable[[Words], tuple[float, T]], *, scale: float, gap: float, undo: Undo
+        self, judge: Callable[[Words], tuple[float, T]], weights: Weights, *, gap: float, undo: Undo
     ) -> None:
         self._judge = judge
-        self._scale = scale
+        self._scale = 1 / weights.grammar
+        self._pause = weights.pause
         self._gap = gap
         self._undo = undo
         self._ending: dict[Edge, dict[Words, None]] = {}
@@ -85,10 +86,12 @@ class BestPath(Generic[T]):
         self._stale = _NEVER
         best |= self._gaps(frontier, best)
         ends = [(best[v].total + self._scale * c, v) for v, c in frontier.items() if v in best]
-        vertex = min(ends, default=(0.0, None))[1]
-        path = []
-        while vertex is not None and (link := best[vertex]) is not self._seeds.get(vertex):
-            path += [link] if link.words else []
+        if not ends:
+            return []
+        path, (_, vertex) = [], min(ends)
+        while (link := best[vertex]) is not self._seeds.get(vertex):
+            if link.words:
+                path.append(link)
             vertex = link.start
         return path[::-1]
 
@@ -143,16 +146,16 @@ class BestPath(Generic[T]):
     def _arcs_of(self, words: Words) -> list[tuple[Vertex, Vertex, float]]:
         """Between which vertices these words are a real path, and the least detour that takes."""
         if (arcs := self._arcs.get(words)) is None:
+            ways: dict[Vertex, list[tuple[Vertex, float]]] = {}
+            pause = self._pause if words[1:] else 0.0
+            for member in members_of(words[-1]):
+                cost = self._scale * (member.detour + pause * hush(member))
+                ways.setdefault(member.start, []).append((member.end, cost))
+            before = self._arcs_of(words[:-1]) if words[1:] else [(v, v, 0.0) for v in ways]
             costs: dict[tuple[Vertex, Vertex], float] = {}
-            members, scale = members_of(words[-1]), self._scale
-            before = (
-                self._arcs_of(words[:-1]) if words[1:] else {(m[0], m[0], 0.0) for m in members}
-            )
-            for first, reached, so_far in sorted(before):
-                for start, end, _, detour, _ in members:
-                    if start == reached:
-                        cost = so_far + scale * detour
-                        if cost < costs.get((first, end), math.inf):
-                            costs[first, end] = cost
+            for first, reached, so_far in before:
+                for end, cost in ways.get(reached, ()):
+                    if so_far + cost < costs.get((first, end), math.inf):
+                        costs[first, end] = so_far + cost
             arcs = self._arcs[words] = [(start, end, cost) for (start, end), cost in costs.items()]
         return arcs

@@ -17,7 +17,8 @@ class Phrases(Parsing):
     end at one word, and `comma` the cost of reading across one.
     """
 
-    consumes = ("words", "idioms")
+    consumes = ("words", "idioms", "slips")
+    optional = ("idioms", "slips")
     produces = "phrases"
     grammar = "phrases"
 

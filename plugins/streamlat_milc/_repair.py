@@ -52,7 +52,7 @@ class Repair(Stage):
         self._judge = Judge(self.context.pack.source, self._tolls)
         self._path = BestPath(
             lambda words: self._judge.best(self._edges[words]),
-            scale=1 / self.context.weights.grammar,
+            self.context.weights,
             gap=self._gap,
             undo=self._undo,
         )

@@ -67,7 +67,8 @@ async def show(interpreter: Interpreter, utterance: Utterance, speed: float, jso
         async for message in interpreter.stream(content, id=utterance.id, now=now, speed=speed):
             messages.append(message)
             draw(message.to_dict())
-    assert isinstance(result := messages[-1], Result)
+    result = messages[-1]
+    assert isinstance(result, Result)
     unit = "s" if isinstance(content, Lattice) and content.seconds else "words"
     print(
         f"        final {1000 * result.stats.wait:.0f} ms after the last word, "

@@ -113,7 +113,11 @@ class Pipeline:
     def _wire(self) -> None:
         rank = {name: i for i, name in enumerate([FEED, *self._nodes])}
         sources = {
-            node.name: [self._source(node, la, spec.reads.get(la)) for la in node.kind.consumes]
+            node.name: [
+                self._source(node, layer, spec.reads.get(layer))
+                for layer in node.kind.consumes
+                if layer in self._writers or layer not in node.kind.optional
+            ]
             for spec, node in zip(self.stages, self._nodes.values(), strict=True)
         }
         pairs = [(source, name) for name in sources for source in dict.fromkeys(sources[name])]

@@ -23,6 +23,8 @@ class Stage:
 
     consumes: ClassVar[Sequence[str]] = ("words",)
     """The layers whose events it receives."""
+    optional: ClassVar[Sequence[str]] = ()
+    """Those of them that it can do without, in a pipeline where no stage produces them."""
     produces: ClassVar[str | None] = None
     """The layer that it writes. If it consumes that layer too, it is spliced into it."""
     transient: ClassVar[bool] = False

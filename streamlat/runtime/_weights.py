@@ -22,9 +22,9 @@ def _weight(default: float) -> float:
 class Weights:
     """Factors and penalties that bring all evidence to one scale, in nats."""
 
-    acoustic: float = _weight(1 / 9.5)
+    acoustic: float = _weight(0.07)
     """For the recognizer's unscaled acoustic costs."""
-    recognizer: float = _weight(0.3)
+    recognizer: float = _weight(0.35)
     """For its own language model or posteriors, where it gives them."""
     ngram: float = _weight(1.0)
     """For the pack's n-gram model."""
@@ -34,5 +34,7 @@ class Weights:
     """Added for each word."""
     silence: float = _weight(0.0)
     """Added for each stretch of silence or noise."""
+    pause: float = _weight(1.0)
+    """Added where a fragment spans a pause of half a second, and less for a shorter one."""
     beam: float = _weight(5.0)
     """A word enters the chart if the best path through it is at most this far behind."""

@@ -158,7 +158,7 @@ class Utterance:
             return lattice, lattice.length
         if isinstance(guess, str):
             size = len(guess)
-        elif isinstance(guess, Sequence) and all(isinstance(word, Word) for word in guess):
+        elif isinstance(guess, Sequence) and all(type(word) is Word for word in guess):
             size = sum(len(word.text) + 1 for word in guess)
         else:
             raise UsageError(f"expected text, a list of Word or a Lattice, not {guess!r:.60}")
