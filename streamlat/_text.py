@@ -44,7 +44,10 @@ _KNOWN_BINARIES = (
     (rb"%PDF-\d|\{\\rtf1", "this is a formatted document; save it as plain text"),
 )
 # Where DOS and the old Mac put their umlauts, Windows has signs that never stand inside a word.
-_OTHER_CODE_PAGE = rb"[\x81\x8d\x8f\x90\x9d]|[a-zA-Z][\x84\x8a\x94\x9f][a-z]"
+# Other scripts show in long runs of high bytes.
+_OTHER_CODE_PAGE = rb"[\x81\x8d\x8f\x90\x9d]|[a-zA-Z][\x84\x8a\x94\x9f][a-z]|[\xa1-\xff]{4}"
+# The UTF-8 of Western letters and punctuation, which Windows-1252 text does not have by chance.
+_SURELY_UTF8 = rb"((?:[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x82][\x80-\xbf])+)"
 
 
 def name_of(source: Readable) -> str:
@@ -80,11 +83,12 @@ def decode(data: bytes) -> str:
     try:
         text = data.decode()
     except UnicodeDecodeError:
-        if re.search(_OTHER_CODE_PAGE, data):
+        parts = re.split(_SURELY_UTF8, data)
+        if any(re.search(_OTHER_CODE_PAGE, part) for part in parts[::2]):
             raise InputError(
                 "the encoding is neither Unicode nor Windows-1252; save the text as UTF-8"
             ) from None
-        text = data.decode("cp1252")
+        text = "".join(part.decode("utf-8" if i % 2 else "cp1252") for i, part in enumerate(parts))
     return _normalise(text)
 
 

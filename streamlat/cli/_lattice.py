@@ -85,12 +85,11 @@ def _transform(
                 say(row)
         return result
 
-    results = lattices.each(work)
     if destination is None:
-        for _ in results:
+        for _ in lattices.each(work):
             pass
     else:
-        destination.write(results)
+        lattices.write(work, destination)
 
 
 def _optional(to: str | None, output: str | None) -> Destination | None:
@@ -174,7 +173,7 @@ def convert(
     if json and (destination.file is not None or destination.format.name != "json"):
         _transform(lattices, lambda lattice: lattice, destination, 1, json)
     else:
-        destination.write(lattices.each(lambda lattice: lattice))
+        lattices.write(lambda lattice: lattice, destination)
 
 
 @app.command()

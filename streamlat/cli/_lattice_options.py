@@ -5,10 +5,10 @@ from __future__ import annotations
 import functools
 import inspect
 import itertools
-import math
 import re
 import sys
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 import attrs
@@ -85,7 +85,7 @@ class Lattices:
             frame_shift=frame_shift,
             needs_words=lm is not None,
         )
-        self.beam = beam
+        self._inputs, self._beam = inputs or (), beam
         self.size_read = (0, 0)
         """The vertices and edges that the current lattice had in its file."""
         self._model = None if lm is None else NGramModel.from_arpa(lm)
@@ -103,6 +103,21 @@ class Lattices:
             else:
                 yield result
 
+    def write(self, work: Callable[[Lattice], Lattice], destination: Destination) -> None:
+        """Write the work's result for each lattice. An input is replaced only if none failed."""
+
+        def results() -> Iterator[Lattice]:
+            yield from self.each(work)
+            target = Path(destination.file or "")
+            if self._sources.failed and target.is_file():
+                for name in self._inputs:
+                    if target.resolve().is_relative_to(Path(name).resolve()):
+                        raise StreamlatError(
+                            f"{target} is an input and is left as it was; give -o another name"
+                        )
+
+        destination.write(results())
+
     def finish(self) -> None:
         self._sources.finish()
 
@@ -111,8 +126,8 @@ class Lattices:
         if isinstance(lattice, str):
             lattice = Lattice.from_words(lattice.split(), id=utterance.id)
         self.size_read = lattice.vertices, len(lattice.arcs)
-        if self.beam is not None and self.beam < math.inf:
-            lattice = prune(lattice, self.beam)
+        if self._beam is not None:
+            lattice = prune(lattice, self._beam)
         if self._model is None:
             return lattice
         words = {arc.word for arc in lattice.arcs if arc.word is not None}

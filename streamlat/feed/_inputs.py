@@ -15,7 +15,7 @@ from .._errors import InputError, UsageError
 from .._registry import plugins_of, suggest
 from .._text import decode
 from ..lattice import Lattice, Source, read_symbols
-from ..lattice._format import FRAME_SHIFT, open_source, shown
+from ..lattice._format import FRAME_SHIFT, json_value, open_source, shown
 from ..lattice._io import format_named, peek, recognise
 
 # Keys that show an object with a "text" to be a recognizer's message.
@@ -106,7 +106,7 @@ def _read(source: Source, format: str | None) -> Iterator[Utterance | InputError
     elif chosen := recognise(head) if format is None else format_named(format):
         for item in chosen.scan(source):
             yield Utterance(item.id, item, file=source.name) if isinstance(item, Lattice) else item
-    elif re.match(r"""\{\s*(["'}]|$)|\[\s*(\{|$)""", head[0]):
+    elif re.match(r"""\{\s*(["'}]|$)|\[\s*(\{|$)""", head[0]) or any(map(_object, head)):
         if (first := _object(head[0])) and not any("text" in (_object(h) or ()) for h in head):
             raise ForeignFile(
                 f'these objects have no "text", only {shown(", ".join(first))}; '
@@ -149,7 +149,7 @@ def _refuse_other_data(head: Sequence[str], name: str) -> None:
     score = r"-?\d+\.\d{3,}|-\d+\.\d"
     edge = r"\d+\s+\d+\s+\S+\s+-?\d"
     columns = re.compile(rf"{edge}|(\S+\s+)?\w+=\S+\s+\w+=|\(\s*\(|.*\s({score}).*\s({score})")
-    suspects = sum(bool(columns.match(line[:200])) for line in head)
+    suspects = sum("|||" in line or bool(columns.match(line[:200])) for line in head)
     if 2 * suspects >= len(head) and (suspects > 1 or re.search(rf"{score}|[=(]|\d,\d", head[-1])):
         raise InputError(
             "this looks like a damaged lattice; name its format with --format to learn what is "
@@ -176,15 +176,7 @@ def _records(source: Source) -> Iterator[Utterance | InputError]:
 
 
 def _record(text: str, source: Source, line: int) -> Utterance:
-    try:
-        record = json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"this is not JSON ({error.msg.lower()}); write one whole object on each line",
-            column=error.colno,
-        ) from None
-    except (ValueError, RecursionError):
-        raise InputError("this JSON is nested too deeply, or has too long a number") from None
+    record = json_value(text, line)
     if not isinstance(record, dict) or not isinstance(record.get("text"), str):
         raise InputError('there is no "text"; write {"id": …, "text": …} with the text in quotes')
     id, now = record.get("id"), record.get("now")

@@ -92,7 +92,8 @@ def _subsets(lattice: Lattice, budget: Budget, *, weighted: bool, merging: bool)
     # A state's lowest vertex rises along every arc, so this order is topological.
     agenda = [(lattice.start, 0)]
     number: dict[int, int] = {}
-    origins, steps, finals = [], [], {}
+    finals: dict[int, float] = {}
+    origins, steps = [], []
     while agenda:
         origin, state = heapq.heappop(agenda)
         number[state] = here = len(number)

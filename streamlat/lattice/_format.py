@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import json
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -227,6 +228,22 @@ def counts(texts: Sequence[str], what: str, lines: Sequence[int]) -> list[int]:
     except ValueError:
         pass
     return [count(text, what, line) for text, line in zip(texts, lines, strict=True)]
+
+
+def json_value(text: str, line: int) -> object:
+    """The value of the JSON text that begins at this line, or an error that says where it fails."""
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"this is not JSON ({error.msg.lower()}); write one whole object on each line",
+            line=line + error.lineno - 1,
+            column=error.colno,
+        ) from None
+    except (ValueError, RecursionError):
+        raise InputError(
+            "this JSON is nested too deeply, or has too long a number", line=line
+        ) from None
 
 
 def token(text: str) -> str:

@@ -15,7 +15,7 @@ from .._text import Readable
 from ._format import FRAME_SHIFT, Format, Source, Symbols, Writable, open_source, raising
 from ._lattice import Lattice
 
-_HEAD_LINES = 80
+_HEAD_LINES, _HEAD_WIDTH = 80, 10_000
 
 
 def read(
@@ -71,6 +71,7 @@ def _formats() -> list[Format]:
 
 def recognise(head: Sequence[str]) -> Format | None:
     """The first installed format that takes these lines for its own."""
+    head = [line[:_HEAD_WIDTH] for line in head]
     return next((format for format in _formats() if format.recognise(head)), None)
 
 

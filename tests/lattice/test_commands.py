@@ -69,6 +69,9 @@ def test_a_bad_input_fails_alone_and_overwrites_nothing(run, tmp_path):
     assert "gone.slf" in err
     run("convert gone.slf -o u.vm", code=1)
     assert (tmp_path / "u.vm").read_text() == GRAPH
+    (tmp_path / "u.vm").write_text(half_bad := GRAPH + GRAPH.replace("-9", "x"))
+    run("convert u.vm -o u.vm", code=1)
+    assert (tmp_path / "u.vm").read_text() == half_bad
 
 
 @pytest.mark.parametrize(

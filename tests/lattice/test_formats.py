@@ -99,6 +99,10 @@ def test_ctm_keeps_the_best_path_with_its_times_and_confidences():
     assert format_named("ctm").dumps(load(text.encode())) == text
 
 
+def test_ctm_of_numbers_is_not_taken_for_verbmobil():
+    assert best_path(load(b"4074 1 0.10 0.30 12 1")[0]).text == "12"
+
+
 def test_an_archive_is_streamed():
     class Endless(io.RawIOBase):
         def read(self, size):

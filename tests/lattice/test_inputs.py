@@ -30,6 +30,16 @@ def test_text_is_the_same_however_it_was_saved(items, encoding, end):
     ]
 
 
+def test_a_stray_byte_spoils_no_other_letter(items):
+    (got,) = items("Grüße, ".encode() + "„süß“ Zoë".encode("cp1252"))
+    assert got.content == "Grüße, „süß“ Zoë"
+
+
+def test_a_title_does_not_turn_json_lines_into_sentences(items):
+    title, record = items('// exported\n{"id": "a", "text": "ja"}')
+    assert (type(title), record.content) == (InputError, "ja")
+
+
 def test_a_line_end_may_be_split_between_two_reads():
     class Drip(io.BytesIO):
         def read1(self, size):
@@ -74,6 +84,8 @@ def test_sentences_with_numbers_are_no_lattices(items, text):
         (b"PK\3\4", "zip"),
         (gzip.compress(b"x" * 999)[:-9], "cut off"),
         ("für später".encode("cp850"), "UTF-8"),
+        ("завтра".encode("cp1251"), "UTF-8"),
+        ("title\n0 ||| a ||| -1\n0 ||| b ||| -2", "damaged lattice"),
         ("3 4 ja -1.25 3\n4 9 gut -2.50 4", "damaged lattice"),
         ("J=7 S=1 E=2 W=ja", "path|node|cut off"),
         ("<eps> 0\nja 1\n", "--symbols"),

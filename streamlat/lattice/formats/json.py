@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from ..._errors import InputError
 from .._build import build
-from .._format import LARGEST, Format, Source, attempt, shown
+from .._format import LARGEST, Format, Source, attempt, json_value, shown
 from .._lattice import Arc, Lattice
 
 __all__ = ["FORMAT", "dump", "dumps", "load", "loads"]
@@ -54,18 +54,9 @@ def _final(value: object) -> tuple[int, float]:
 
 
 def _lattice(text: str, id: str, line: int) -> Lattice:
-    try:
-        record = json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"this is not JSON ({error.msg.lower()}); the file is damaged or cut off",
-            line=line + error.lineno - 1,
-            column=error.colno,
-        ) from None
-    except (ValueError, RecursionError):
-        raise InputError("this JSON is nested too deeply, or has too long a number") from None
+    record = json_value(text, line)
     match record:
-        case {"version": version} if version != _VERSION:
+        case {"version": version} if str(version) not in (f"{_VERSION}", f"{_VERSION}.0"):
             raise InputError(
                 f"the lattice has version {shown(str(version))} and this reader knows {_VERSION}; "
                 "upgrade streamlat"

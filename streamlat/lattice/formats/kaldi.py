@@ -6,15 +6,18 @@ import functools
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
+from ..._errors import LimitError
 from .._format import FRAME_SHIFT, Format, decimal, token
 from .._lattice import Arc, Lattice
 from ._fst_text import ARC, KALDI_WEIGHT, is_body, lines_of, parse
 
 __all__ = ["FORMAT", "dump", "dumps", "load", "loads"]
 
+_MAX_IDS = 200_000_000
+
 
 def _recognise(head: Sequence[str]) -> bool:
-    body = [line for line in head if len(line) < 100_000 and is_body(line)]
+    body = [line for line in head if is_body(line)]
     keyed = len(head) > 1 and not re.fullmatch(ARC, head[0])
     if any(re.fullmatch(KALDI_WEIGHT, line) for line in body):
         # With no key, it takes a point or a third part to tell these from decimal commas.
@@ -37,6 +40,12 @@ def _weight(times: Sequence[float] | None, arc: Arc) -> str:
 
 def _write(lattices: Iterable[Lattice]) -> Iterator[str]:
     for lattice in lattices:
+        clock = lattice.times or [0] * lattice.vertices
+        if sum(clock[arc.end] - clock[arc.start] for arc in lattice.arcs) > _MAX_IDS * FRAME_SHIFT:
+            raise LimitError(
+                f"{lattice.id} needs more than the limit of {_MAX_IDS:,} transition ids; "
+                "prune it, or write another format"
+            )
         yield f"{token(lattice.id)} "
         yield from lines_of(lattice, functools.partial(_weight, lattice.times))
         yield ""

@@ -45,7 +45,16 @@ def _moses(text: str, line: int, source: Source) -> _Hypothesis:
 def _decipher(text: str, line: int, source: Source) -> _Hypothesis:
     if not (match := re.match(r"\(([^()]*)\)(.*)", text)):
         raise _damaged(text, "(score) words", line)
-    words = _spoken(re.sub(r"\(\s+st:[^()]*\)", "", match[2]))
+    labels, words, reached = match[2].split(), [], -math.inf
+    if labels[1:3] != ["(", "st:"]:
+        words = _spoken(match[2])
+    elif len(labels) % 11:
+        raise _damaged(text, "word ( st: S et: E g: G a: A )", line)
+    else:
+        for label, end in zip(labels[::11], labels[5::11], strict=True):
+            # Phones and states are listed like words, but lie within the word before them.
+            if (time := number(end, "et:", line)) > reached:
+                words, reached = [*words, spoken_word(label)], time
     return _Hypothesis(words, 0.0, -_BYTELOG * number(match[1], "the score", line))
 
 

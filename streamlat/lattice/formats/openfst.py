@@ -15,7 +15,7 @@ __all__ = ["FORMAT", "dump", "dumps", "load", "loads"]
 
 
 def _recognise(head: Sequence[str]) -> bool:
-    body = [line for line in head if len(line) < 100_000 and is_body(line)]
+    body = [line for line in head if is_body(line)]
     keys = sum(len(line.split()) == 1 and not line.isdigit() for line in head)
     if len(body) + keys < len(head) or keys > len(body):
         return False

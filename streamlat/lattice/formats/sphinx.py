@@ -63,9 +63,9 @@ def _lattice(rows: list[tuple[int, list[str]]], source: Source) -> Lattice:
         raise InputError("Initial, Final or some of the Nodes are missing; write the file again")
 
     times = {name: start * source.frame_shift for name, (_, start, _) in nodes.items()}
-    word, _, last_frame = nodes[final := stated["final"]]
-    if word is not None:  # the speech ended with no sentence mark
-        arcs.append(Arc(final, final := max(nodes) + 1, word))
+    last_word, _, last_frame = nodes[final := stated["final"]]
+    if last_word is not None:  # the speech ended with no sentence mark
+        arcs.append(Arc(final, final := max(nodes) + 1, last_word))
         lines.append(rows[-1][0])
         times[final] = (last_frame + 1) * source.frame_shift
     start_node = stated["initial"]

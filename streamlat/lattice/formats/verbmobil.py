@@ -47,7 +47,9 @@ def _recognise(head: Sequence[str]) -> bool:
     if any(line.upper().startswith(("BEGIN_LATTICE", "END_LATTICE", "%TURN")) for line in head):
         return True
     # Without its frame, only a signed or fractional score tells it from six columns of Kaldi's.
-    return bool(re.fullmatch(r"\d+\s+\d+\s+\S+\s+(-[\d.]+|\d+\.\d*)\s+\d+\s+\d+", head[0]))
+    # A time in place of the word shows CTM.
+    edge = r"\d+\s+\d+\s+(?!\d+\.\d+\s)\S+\s+(-[\d.]+|\d+\.\d*)\s+\d+\s+\d+"
+    return bool(re.fullmatch(edge, head[0]))
 
 
 def _lattice(id: str, rows: list[tuple[int, str]]) -> Lattice:
