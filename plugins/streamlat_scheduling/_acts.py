@@ -49,6 +49,8 @@ def acts_of(remark: Remark, move: Move) -> list[str]:
     acts = [act for act in _COURTESIES if act in remark.cues]
     if "parting" in remark.cues and not remark.has_verb:
         acts.append("goodbye")
+    if move is Move.PROPOSAL and "move" not in remark.cues:
+        acts += ["denial"] * any(mention.excepted for mention in remark.mentions)
     return [*acts, *move.value]
 
 
@@ -103,12 +105,14 @@ def _stance(remark: Remark, mood: Move) -> Move | None:
     if not timed:
         if "place" in cues and "suggest" in cues:
             return None
-        return Move.ACCEPTANCE if approves or ("free" in cues and "place" not in cues) else None
+        available = "free" in cues and "place" not in cues and not remark.mentions
+        return Move.ACCEPTANCE if approves or available else None
     if mood.refuses or remark.link == "but":
         return None
     if mood is Move.ACCEPTANCE and (approves or "suggest" not in cues or "then" in cues):
         return Move.ACCEPTANCE
-    return Move.ACCEPTANCE if approves and not against and "suggest" not in cues else None
+    sure = approves and not against and not cues & {"suggest", "tentative"}
+    return Move.ACCEPTANCE if sure else None
 
 
 def _names_a_time(remark: Remark) -> bool:

@@ -12,7 +12,15 @@ from ._said import DAY, LAST, WEEK, Said
 
 Days = tuple[date, date]  # the first and the last
 
-SHIFTS = {"before_last": -2, "last": -1, "this": 0, "next": 1, "following": 1, "after_next": 2}
+SHIFTS = {
+    "before_last": -2,
+    "last": -1,
+    "previous": -1,
+    "this": 0,
+    "next": 1,
+    "following": 1,
+    "after_next": 2,
+}
 _LEAP_GAP = 8  # the most years from one 29 February to the next
 _WEEKDAY_GAP = 21  # the most months from one "Monday the 31st" to the next
 

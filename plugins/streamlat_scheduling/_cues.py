@@ -11,11 +11,26 @@ from streamlat import GrammarError
 from streamlat.meaning import Pattern, Roles, Term, parse_pattern
 from streamlat.packs import Language, Pack, read_text
 
+UNITS = ("minute", "hour", "day", "week", "month")
 CUES = frozenset(
     {
+        *UNITS,
         *("greeting", "goodbye", "thanks", "yes", "no", "regret", "parting"),
         *("negation", "harmless", "suits", "free", "clash", "busy", "settle"),
-        *("suggest", "meeting", "arrange", "open", "place", "then", "past", "except", "now"),
+        *(
+            "suggest",
+            "meeting",
+            "arrange",
+            "open",
+            "place",
+            "then",
+            "past",
+            "except",
+            "now",
+            "tentative",
+            "move",
+            "ahead",
+        ),
     }
 )
 

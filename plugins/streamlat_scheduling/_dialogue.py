@@ -64,14 +64,14 @@ def understand(
         slots: list[tuple[Slot, bool]] = []
         for mention in remark.mentions:
             free = move.refuses == mention.excepted
-            for span in mention.spans:
+            for span, said in zip(mention.spans, mention.words, strict=True):
                 # Beside another time, or in a question, "now" only moves the talk along.
-                if _is_now(span) and (timed or remark.asks or move is Move.REQUEST):
+                if _is_now(span) and (timed or remark.asks or remark.link or move is Move.REQUEST):
                     continue
                 slot = place(span, now, memory.focus, past="past" in remark.cues)
                 if slot == Slot() and span.start.slots().keys() <= {"near", "week"}:
                     continue  # "that day", with no day to point at
-                times.append(slot.as_time(_text(words, mention.words), free=free))
+                times.append(slot.as_time(_text(words, said), free=free))
                 memory = _noticed(memory, slot, free)
                 if slot.first is not None or slot.start is not None:
                     slots.append((slot, free))

@@ -10,13 +10,14 @@ import attrs
 from streamlat.meaning import Term
 from streamlat_milc import Meaning, Part
 
-from ._cues import Cues
+from ._cues import UNITS, Cues
 from ._said import Said
 from ._spans import Span, combine_all
-from ._terms import TIME_KINDS, spans_of
+from ._terms import TIME_KINDS, atom, spans_of, under
 
 # Roles that a phrase gets from the clause around it.
 _OUTER_ROLES = ("topic", "wh", "focus", "neg", "link", "tone", "dropped")
+_CLOCK_SIGNS = ("mod", "part", "meridiem")
 _QUESTIONS = ("question", "wh")
 
 
@@ -24,9 +25,11 @@ class Mention(NamedTuple):
     """One or more alternative times, and the places of the words that say them."""
 
     spans: list[Span]
-    words: frozenset[int]
+    words: list[frozenset[int]]
     excepted: bool = False
     """It stands under "except" or a "not" of its own."""
+    doubtful: bool = False
+    """It is a bare number, which may be an hour, a year or just a count."""
 
 
 @attrs.define(kw_only=True)
@@ -50,7 +53,8 @@ class Remark:
         """Add a time, as part of the one before it if the two fit together."""
         if self.mentions and (old := self.mentions[-1]).excepted == new.excepted:  # noqa: SIM102
             if spans := combine_all(old.spans, new.spans):
-                self.mentions[-1] = Mention(spans, old.words | new.words, old.excepted)
+                words = [mine | theirs for mine in old.words for theirs in new.words]
+                self.mentions[-1] = Mention(spans, words, old.excepted)
                 return
         self.mentions.append(new)
 
@@ -73,6 +77,11 @@ def remarks_of(meanings: Sequence[Meaning], cues: Cues) -> list[Remark]:
         holders = (r for r in remarks if r.first <= place < r.last)
         if holder := min(holders, key=lambda r: r.last - r.first, default=None):
             holder.cues.add(cue)
+    for remark in remarks:
+        if not remark.cues & {"suggest", "suits", "clash", "free"}:
+            remark.mentions = [mention for mention in remark.mentions if not mention.doubtful]
+        if "move" in remark.cues and len(remark.mentions) == 2:  # from the one to the other
+            remark.mentions[0] = remark.mentions[0]._replace(excepted=True)
     return remarks
 
 
@@ -111,40 +120,41 @@ class _Fragment:
         for part in _outermost(whole):
             self.open(part.term, part.first, part.last, None)
         for remark, mentions in sorted(self.found, key=lambda pair: self.order(*pair)):
-            for mention in sorted(mentions, key=lambda mention: min(mention.words, default=0)):
+            for mention in sorted(mentions, key=lambda mention: min(mention.words[0], default=0)):
                 remark.mention(mention)
             yield remark
 
     @staticmethod
     def order(remark: Remark, mentions: list[Mention]) -> tuple[int, int]:
         """A clause that opens another comes first, as it was spoken."""
-        words = [word for mention in mentions for word in mention.words]
+        words = [word for mention in mentions for word in mention.words[0]]
         return min(words, default=remark.first), remark.last
 
     def open(self, term: Term, first: int, last: int, link: str | None) -> None:
-        items = [item for item in term.all("item") if isinstance(item, Term)]
-        link = _atom(term, "ref" if term.kind == "conj" else "link") or link
+        items = under(term, "item")
+        link = atom(term, "ref" if term.kind == "conj" else "link") or link
         if term.kind == "coord" and any(item.kind == "verb" for item in items):
             for index, item in enumerate(items):
                 self.open(
-                    item, *self.span(item, first, last), _atom(term, "conj") if index else link
+                    item, *self.span(item, first, last), atom(term, "conj") if index else link
                 )
             return
         if term.kind == "sub" and isinstance(body := term.get("body"), Term):
-            self.open(body, first, last, _atom(term, "conj"))
+            self.open(body, first, last, atom(term, "conj"))
             return
         has_verb = term.kind == "verb"
         remark = Remark(
             first=self.offset + first,
             last=self.offset + last,
             link=link,
-            asks=_atom(term, "form") in _QUESTIONS and "if" != link,
+            asks=atom(term, "form") in _QUESTIONS and "if" != link,
             has_verb=has_verb,
             formula=term.kind == "formula",
             complete=has_verb and self.meaning.complete,
         )
         self.found.append((remark, mentions := []))
         todo = [(term, False)]
+        corrected = False  # the "not" of "not on Monday but on Tuesday" is Monday's alone
         while todo:
             inner, excepted = todo.pop()
             if inner is not term and inner.kind == "sub":
@@ -156,25 +166,51 @@ class _Fragment:
                     cues.discard("negation")
                     excepted = True
                 mentions += self.mentions(inner, first, last, excepted)
+                corrected |= atom(inner, "conj") == "but_rather"
+            elif length := self.length(inner, cues):
+                mentions.append(Mention(spans_of(length), [self.words(inner, first, last)]))
+                todo += (
+                    (m, excepted)
+                    for m in under(under(inner, "obj")[0] if "ahead" in cues else inner, "mod")
+                )
             elif "now" in cues:
-                first_word, last_word = self.span(inner, first, last)
-                words = frozenset(range(self.offset + first_word, self.offset + last_word))
-                mentions.append(Mention([Span(Said(instant=0))], words))
+                mentions.append(Mention([Span(Said(instant=0))], [self.words(inner, first, last)]))
             else:
                 inside = excepted or "except" in cues
                 todo += ((v, inside) for _, v in reversed(inner.roles) if isinstance(v, Term))
             remark.cues |= cues if inner is term else cues - {"parting", "yes", "no"}
+        if corrected:
+            remark.cues.discard("negation")
+
+    def length(self, term: Term, cues: set[str]) -> Term | None:
+        """The time term for "two hours" or "in two hours", if they were read as plain nouns."""
+        if "ahead" in cues and isinstance(noun := term.get("obj"), Term):
+            length = self.length(noun, self.cues.of_term(noun))
+            return length and Term("when", roles=[("relation", Term("in")), ("time", length)])
+        unit = next((unit for unit in UNITS if unit in cues), None)
+        if unit is None:
+            return None
+        return Term("duration", roles=[("unit", Term(unit))]).with_role(
+            "count", *term.all("count")[:1]
+        )
 
     def mentions(self, term: Term, first: int, last: int, excepted: bool) -> Iterator[Mention]:
-        items = [item for item in term.all("item") if isinstance(item, Term)]
-        if any("neg" in item for item in items):  # "not on Monday but on Tuesday"
+        items = under(term, "item")
+        corrects = atom(term, "conj") == "but_rather"
+        if corrects or any("neg" in item for item in items):
             for item in items:
-                yield from self.mentions(item, first, last, "neg" in item)
+                out = "neg" in item or (corrects and item is items[0])
+                yield from self.mentions(item, first, last, out)
         elif spans := spans_of(term):
-            first, last = self.span(term, first, last)
-            yield Mention(
-                spans, frozenset(range(self.offset + first, self.offset + last)), excepted
-            )
+            apart = len(items) == len(spans) and "mod" not in term
+            words = [self.words(said, first, last) for said in (items if apart else [term])]
+            bare = atom(term, "style") == "bare" and not any(r in term for r in _CLOCK_SIGNS)
+            bare |= spans[0].start.slots().keys() == {"year"} and term.kind == "date"
+            yield Mention(spans, words if apart else words * len(spans), excepted, bare)
+
+    def words(self, term: Term, first: int, last: int) -> frozenset[int]:
+        first, last = self.span(term, first, last)
+        return frozenset(range(self.offset + first, self.offset + last))
 
     def span(self, term: Term, first: int, last: int) -> tuple[int, int]:
         """Where a term was said. One that was said twice is found in each place in turn."""
@@ -204,8 +240,3 @@ def _outermost(parts: Iterable[Part]) -> Iterator[Part]:
         if part.first >= end:
             end = part.last
             yield part
-
-
-def _atom(term: Term, role: str) -> str | None:
-    value = term.get(role)
-    return value.kind if isinstance(value, Term) else None

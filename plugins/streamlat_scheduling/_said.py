@@ -32,6 +32,8 @@ _RIVALS = (
     {"instant", "weekday"},
     {"instant", "day"},
     {"instant", "day_shift"},
+    {"instant", "ahead"},
+    {"instant", "part"},
     {"day_shift", "ahead"},
     {"day_shift", "near"},
 )

@@ -30,14 +30,14 @@ _MOST_ALTERNATIVES = 16
 def spans_of(term: Term) -> list[Span]:
     """The times that a term names, as alternatives in spoken order."""
     if term.kind == "coord":
-        return _sharing([span for item in _terms(term, "item") for span in spans_of(item)])
+        return _sharing([span for item in under(term, "item") for span in spans_of(item)])
     if term.kind not in TIME_KINDS:
         return []
     spans = _own(term)
-    others = [span for role in ("or", "and") for t in _terms(term, role) for span in spans_of(t)]
+    others = [span for role in ("or", "and") for t in under(term, role) for span in spans_of(t)]
     if others:
         spans = _sharing(spans + others)
-    for modifier in _terms(term, "mod"):
+    for modifier in under(term, "mod"):
         further = spans_of(modifier)
         spans = combine_all(spans, further) or spans + further
     return spans[:_MOST_ALTERNATIVES]
@@ -69,7 +69,7 @@ def _own(term: Term) -> list[Span]:
 
 
 def _related(when: Term) -> list[Span]:
-    relation, time = _atom(when, "relation"), when.get("time")
+    relation, time = atom(when, "relation"), when.get("time")
     if not isinstance(time, Term) or relation == "every":
         return []
     sign = _FORWARD.get(relation or "")
@@ -100,7 +100,7 @@ def _upper(duration: Term) -> Term | None:
 
 def _moved(said: Said, duration: Term, sign: int) -> Said:
     months, seconds = _length(duration)
-    if _atom(duration, "unit") not in _SECONDS:
+    if atom(duration, "unit") not in _SECONDS:
         return attrs.evolve(said, ahead=(sign * months, sign * round(seconds / _DAY_SECONDS)))
     if said.hour is not None:
         hour, minute = divmod(said.hour * 60 + (said.minute or 0) + sign * round(seconds / 60), 60)
@@ -110,11 +110,11 @@ def _moved(said: Said, duration: Term, sign: int) -> Said:
 
 def _length(duration: Term) -> tuple[int, float]:
     """Whole months, and seconds."""
-    unit, count = _atom(duration, "unit") or "", _amount(duration.get("count"))
+    unit, count = atom(duration, "unit") or "", _amount(duration.get("count"))
     months, rest = divmod(count * _MONTHS.get(unit, 0), 1)
     days = count * _DAYS.get(unit, 0) + rest * _DAYS_A_MONTH
     seconds = count * _SECONDS.get(unit, 0) + days * _DAY_SECONDS
-    for more in _terms(duration, "plus"):
+    for more in under(duration, "plus"):
         more_months, more_seconds = _length(more)
         months, seconds = months + more_months, seconds + more_seconds
     return int(months), seconds
@@ -124,7 +124,7 @@ def _amount(number: object) -> float:
     if not isinstance(number, Term):
         return 1
     decimals = number.get("decimals") or _value(number, "point") or 0
-    fraction = _FRACTIONS.get(_atom(number, "fraction") or "", float(f"0.{decimals}"))
+    fraction = _FRACTIONS.get(atom(number, "fraction") or "", float(f"0.{decimals}"))
     return min(_value(number, "value") or 0, _LONGEST) + fraction
 
 
@@ -132,7 +132,7 @@ def _stretch(period: Term) -> list[Span]:
     """ "The next three weeks" run from today. With no count, they name no days."""
     if "count" not in period:
         return []
-    if SHIFTS.get(_atom(period, "which") or "", 1) < 0:
+    if SHIFTS.get(atom(period, "which") or "", 1) < 0:
         moved = _moved(Said(), period, -1)
         return [Span(moved, Said(instant=0) if moved.instant else Said(day_shift=0))]
     moved = _moved(Said(), period, 1)
@@ -140,27 +140,28 @@ def _stretch(period: Term) -> list[Span]:
 
 
 def _said(term: Term) -> Said | None:
-    determiner = _atom(term, "det")
+    determiner = atom(term, "det")
     if term.kind == "now":
         return Said(instant=0)
     if term.kind == "clock":
         return _clock(term)
-    which = _atom(term, "which") or {"this": "this", "that": "same"}.get(determiner or "")
+    if determiner in ("indef", "no", "which", "what_kind") and "day" not in term:
+        return Said(part=_part(term))  # "a Monday" is none in particular
+    which = atom(term, "which") or {"this": "this", "that": "same"}.get(determiner or "")
     slots: dict[str, Any] = {"year": _year(term)}
     if term.kind == "period":
         slots |= _period(term, which, determiner)
     elif term.kind == "section":
-        slots["section"] = _atom(term, "part")
+        slots["section"] = atom(term, "part")
     else:
-        part = _atom(term, "part")
         slots |= {slot: _value(term, slot) for slot in ("weekday", "day", "month")}
-        slots |= {"day_shift": _value(term, "offset"), "holiday": _atom(term, "name")}
+        slots |= {"day_shift": _value(term, "offset"), "holiday": atom(term, "name")}
         slots |= {"weekday_nth": _nth(term), "which": None if which == "coming" else which}
         if which is not None and not any(slots[s] for s in ("weekday", "day", "month", "holiday")):
             slots |= _day(which)  # "this morning"
-        slots["part"] = "morning" if part == "forenoon" else part
+        slots["part"] = _part(term)
     said = Said(**slots)
-    for frame in _terms(term, "of"):
+    for frame in under(term, "of"):
         around = _said(frame) or Said()
         if not around.slots():  # "the end of the month" is this month's
             around = _said(frame.with_role("which", Term("this"))) or around
@@ -169,10 +170,10 @@ def _said(term: Term) -> Said | None:
 
 
 def _period(term: Term, which: str | None, determiner: str | None) -> dict[str, Any]:
-    unit, nth = _atom(term, "unit"), _nth(term)
+    unit, nth = atom(term, "unit"), _nth(term)
     shift = SHIFTS.get("next" if which == "coming" and unit != "weekend" else which or "")
     if unit == "weekend":
-        general = determiner in ("every", "indef", "no") or "every" in term
+        general = determiner == "every" or "every" in term
         return {} if general else {"weekend": True, "week_nth": nth, "week_shift": shift or None}
     if unit == "day":
         return {"day": nth} if "of" in term else _day(which) if which else {}
@@ -180,8 +181,8 @@ def _period(term: Term, which: str | None, determiner: str | None) -> dict[str, 
         return {"week_nth": nth, "week_number": _value(term, "number")}
     if unit == "week" and (which == "same" or (which is None and "mod" in term)):
         return {"week": True}
-    if unit == "week" and which == "following":
-        return {"week": True, "near": 7}
+    if unit == "week" and which in ("following", "previous"):
+        return {"week": True, "near": 7 * SHIFTS[which]}
     if unit == "quarter" and nth is not None:
         return {"quarter": 4 if nth == LAST else nth}
     if unit in ("week", "month", "quarter", "year"):
@@ -198,12 +199,16 @@ def _day(which: str) -> dict[str, Any]:
 
 def _clock(term: Term) -> Said:
     hour, minute = _value(term, "hour") or 0, _value(term, "minute") or 0
-    meridiem, part = _atom(term, "meridiem"), _atom(term, "part")
+    meridiem = atom(term, "meridiem")
     if meridiem is not None and hour <= 12:
         hour = hour % 12 + 12 * (meridiem == "pm")
-    exact = meridiem is not None or _atom(term, "style") == "name"
-    part = "morning" if part == "forenoon" else part
-    return Said(hour=hour, minute=minute, exact=exact or None, part=part)
+    exact = meridiem is not None or atom(term, "style") == "name"
+    return Said(hour=hour, minute=minute, exact=exact or None, part=_part(term))
+
+
+def _part(term: Term) -> str | None:
+    part = None if term.kind == "section" else atom(term, "part")
+    return "morning" if part == "forenoon" else part
 
 
 def _year(term: Term) -> int | None:
@@ -214,18 +219,20 @@ def _year(term: Term) -> int | None:
 
 
 def _nth(term: Term) -> int | None:
-    return LAST if _atom(term, "nth") == "last" else _value(term, "nth")
+    return LAST if atom(term, "nth") == "last" else _value(term, "nth")
 
 
 def _inside(term: Term, role: str) -> list[Span]:
-    return [span for value in _terms(term, role) for span in spans_of(value)]
+    return [span for value in under(term, role) for span in spans_of(value)]
 
 
-def _terms(term: Term, role: str) -> list[Term]:
+def under(term: Term, role: str) -> list[Term]:
+    """The terms under a role."""
     return [value for value in term.all(role) if isinstance(value, Term)]
 
 
-def _atom(term: Term, role: str) -> str | None:
+def atom(term: Term, role: str) -> str | None:
+    """The kind of the term under a role."""
     value = term.get(role)
     return value.kind if isinstance(value, Term) else None
 
