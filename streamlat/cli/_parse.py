@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 import itertools
 import os
+import sys
 import time
 from collections.abc import Iterable
 from pathlib import Path
@@ -13,7 +14,7 @@ from typing import Annotated, Any, cast
 import attrs
 import typer
 
-from .._errors import UsageError
+from .._errors import GrammarError, UsageError
 from ..feed._inputs import Utterance
 from ..grammar import Grammar, read_grammar
 from ..lattice._format import FRAME_SHIFT
@@ -35,11 +36,12 @@ from ._sources import (
 app = make_app()
 
 _WIDTH = 100
+_WORTH_CACHING = 50_000  # bytes; a smaller grammar would only push a pack out of the cache
 
 
 def load_grammar(paths: list[Path]) -> Grammar:
     """The grammar, from the cache if none of its files has changed."""
-    if not all(map(os.path.isfile, paths)):  # A pipe can be read only once.
+    if not all(map(os.path.isfile, paths)) or sum(p.stat().st_size for p in paths) < _WORTH_CACHING:
         return read_grammar(paths)
     cache = Cache(paths[0].resolve())
     key = digest(code_stamp("fs/*.py", "grammar/*.py", "_text.py"), cache.contents(paths))
@@ -160,16 +162,23 @@ def main(
             "tasks": found.parser.tasks,
             "pruned": found.parser.pruned,
         }
-        if json:
-            say_json(record)
-        else:
-            say("\n".join(report.lines(record)))
+        digits = sys.get_int_max_str_digits()
+        sys.set_int_max_str_digits(0)  # A count can have thousands.
+        try:
+            if json:
+                say_json(record)
+            else:
+                say("\n".join(report.lines(record)))
+        finally:
+            sys.set_int_max_str_digits(digits)
 
     # The collector would go through the grammar and the growing chart again and again.
     thresholds = gc.get_threshold()
     gc.set_threshold(100_000, 2, 5)
     try:
         loaded = load_grammar(grammar)
+        if not loaded.rules:
+            raise GrammarError("there is no rule; write one", file=str(grammar[-1]))
         Parser(loaded, start=0, **options)  # The first parser compiles the grammar.
         gc.freeze()
         sources.run(work)

@@ -141,6 +141,9 @@ class Automaton:
         self.variants = [
             Variant(rule, order) for rule in grammar.rules for order in _orders(rule, from_head)
         ]
+        for variant in self.variants:
+            for step in range(1, 0 if variant.plain else len(variant.order)):
+                self._thread(variant, step)
         self.start = self._state(tuple(self._thread(v, 0) for v in self.variants if v.order))
 
     @staticmethod

@@ -96,13 +96,14 @@ class QuickCheck:
 
     def _sign(self, rows: tuple[Row, ...], index: int, path: _Path, side: int, depth: int) -> int:
         _, leaves, links = rows[index]
+        known = path.bits[side]
         try:
-            signature = reduce(or_, map(path.bits[side].__getitem__, leaves), 0)
+            signature = reduce(or_, map(known.__getitem__, leaves), 0)
         except KeyError:
-            signature = reduce(or_, [self._bits(path, leaf, side) for leaf in leaves])
+            signature = reduce(or_, [known.get(x) or self._bits(path, x, side) for x in leaves])
         for feature, row in links:
             sort, more_leaves, more_links = rows[row]
-            signature |= self._bits(path, (feature, sort), side)
+            signature |= known.get((feature, sort)) or self._bits(path, (feature, sort), side)
             if depth and (more_leaves or more_links):
                 below = path.below.get(feature) or path.below.setdefault(feature, _Path())
                 signature |= self._sign(rows, row, below, side, depth - 1)

@@ -24,9 +24,16 @@ class _Spanning(Protocol):
 E = TypeVar("E", bound=_Spanning)
 
 
-class _Join(NamedTuple):
-    start: Hashable
-    end: Hashable
+_Place = tuple[Hashable, bool]
+"""A vertex, and whether its one join has been taken, so that an edge may start."""
+
+
+class _Step(NamedTuple):
+    """An edge, or a join if `edge` is None."""
+
+    start: _Place
+    end: _Place
+    edge: Any = None
 
 
 class PartialAnalyses(Generic[E]):
@@ -40,23 +47,29 @@ class PartialAnalyses(Generic[E]):
         self, estimate: Callable[[E], float], *, starts: Iterable[Hashable] = (0,)
     ) -> None:
         self._estimate = estimate
-        self._starts = frozenset(starts)
-        self._distance: dict[Hashable, float] = dict.fromkeys(self._starts, 0.0)
-        self._entering: dict[Hashable, dict[E | _Join, float]] = {}
-        self._following: dict[Hashable, dict[Hashable, None]] = {}
+        self._starts = frozenset((vertex, False) for vertex in starts)
+        self._distance: dict[_Place, float] = dict.fromkeys(self._starts, 0.0)
+        self._entering: dict[_Place, dict[_Step, float]] = {}
+        self._following: dict[_Place, dict[_Place, None]] = {}
+        for vertex, _ in self._starts:
+            self._weigh(_Step((vertex, False), (vertex, True)), 0.0)
 
     def add(self, edge: E) -> None:
         """Take in a new edge, or estimate a known one afresh."""
-        self._weigh(edge, self._estimate(edge))
+        weight = self._estimate(edge)
+        if not weight > -math.inf:
+            raise UsageError(f"the estimate of {edge!r} is {weight}; return a number or math.inf")
+        self._weigh(_Step((edge.end, False), (edge.end, True)), 0.0)
+        self._weigh(_Step((edge.start, True), (edge.end, False), edge), weight)
 
     def remove(self, edge: E) -> None:
         """Leave an edge out."""
-        self._weigh(edge, math.inf)
+        self._weigh(_Step((edge.start, True), (edge.end, False), edge), math.inf)
 
     def join(self, end: Hashable, start: Hashable, cost: float = 0.0) -> None:
-        """Let a sequence go from one vertex to another without an edge."""
+        """Let a sequence go from one vertex to another without an edge. Joins do not chain."""
         if end != start:
-            self._weigh(_Join(end, start), cost)
+            self._weigh(_Step((end, False), (start, True)), cost)
 
     def cost(self, ends: Iterable[Hashable] | Mapping[Hashable, float]) -> float:
         """The weight of the best sequences to any of these vertices; infinite if there is none.
@@ -67,76 +80,77 @@ class PartialAnalyses(Generic[E]):
 
     def edges(self, ends: Iterable[Hashable] | Mapping[Hashable, float]) -> list[E]:
         """Each edge that lies on a best sequence: the shortest-path subgraph."""
-        vertices = self._best_ends(ends)
-        seen = set(vertices)
+        places = self._best_ends(ends)
+        seen = set(places)
         found = []
-        for vertex in vertices:
-            for edge in self._last_edges(vertex):
-                if not isinstance(edge, _Join):
-                    found.append(edge)
-                if edge.start not in seen:
-                    seen.add(edge.start)
-                    vertices.append(edge.start)
+        for place in places:
+            for step in self._last_steps(place):
+                if step.edge is not None:
+                    found.append(step.edge)
+                if step.start not in seen:
+                    seen.add(step.start)
+                    places.append(step.start)
         return found[::-1]
 
     def paths(self, ends: Iterable[Hashable] | Mapping[Hashable, float]) -> Iterator[list[E]]:
         """The best sequences one by one. Ties multiply, so take only as many as you need."""
-        stack: list[tuple[Hashable, Any]] = [(end, None) for end in self._best_ends(ends)[::-1]]
+        stack: list[tuple[_Place, Any]] = [(end, None) for end in self._best_ends(ends)[::-1]]
         while stack:
-            vertex, rest = stack.pop()
-            for edge in reversed(self._last_edges(vertex)):
-                stack.append((edge.start, rest if isinstance(edge, _Join) else (edge, rest)))
-            if vertex in self._starts and self._distance[vertex] > -_TIE:
+            place, rest = stack.pop()
+            for step in reversed(self._last_steps(place)):
+                stack.append((step.start, rest if step.edge is None else (step.edge, rest)))
+            if place in self._starts and self._distance[place] > -_TIE:
                 path = []
                 while rest is not None:
                     path.append(rest[0])
                     rest = rest[1]
                 yield path
 
-    def _totals(self, ends: Iterable[Hashable] | Mapping[Hashable, float]) -> dict[Hashable, float]:
+    def _totals(self, ends: Iterable[Hashable] | Mapping[Hashable, float]) -> dict[_Place, float]:
         costs = ends if isinstance(ends, Mapping) else dict.fromkeys(ends, 0.0)
-        return {end: self._distance.get(end, math.inf) + cost for end, cost in costs.items()}
+        return {
+            (end, True): self._distance.get((end, True), math.inf) + cost
+            for end, cost in costs.items()
+        }
 
-    def _best_ends(self, ends: Iterable[Hashable] | Mapping[Hashable, float]) -> list[Hashable]:
+    def _best_ends(self, ends: Iterable[Hashable] | Mapping[Hashable, float]) -> list[_Place]:
         totals = self._totals(ends)
         best = min(totals.values(), default=math.inf)
         return [end for end, total in totals.items() if total - best <= _TIE]
 
-    def _last_edges(self, vertex: Hashable) -> list[E | _Join]:
+    def _last_steps(self, place: _Place) -> list[_Step]:
         distance = self._distance
         return [
-            edge
-            for edge, weight in self._entering.get(vertex, {}).items()
-            if distance.get(edge.start, math.inf) + weight - distance[vertex] <= _TIE
+            step
+            for step, weight in self._entering.get(place, {}).items()
+            if distance.get(step.start, math.inf) + weight - distance[place] <= _TIE
         ]
 
-    def _weigh(self, edge: E | _Join, weight: float) -> None:
-        if not weight > -math.inf:
-            raise UsageError(f"the estimate of {edge!r} is {weight}; return a number or math.inf")
-        entering = self._entering.setdefault(edge.end, {})
-        old = entering.get(edge, math.inf)
+    def _weigh(self, step: _Step, weight: float) -> None:
+        entering = self._entering.setdefault(step.end, {})
+        old = entering.get(step, math.inf)
         if weight == math.inf:
-            entering.pop(edge, None)
+            entering.pop(step, None)
         else:
-            entering[edge] = weight
-            self._following.setdefault(edge.start, {})[edge.end] = None
-        here = self._distance.get(edge.start, math.inf)
-        if here + min(old, weight) <= self._distance.get(edge.end, math.inf) and here < math.inf:
-            self._settle(edge.end)
+            entering[step] = weight
+            self._following.setdefault(step.start, {})[step.end] = None
+        here = self._distance.get(step.start, math.inf)
+        if here + min(old, weight) <= self._distance.get(step.end, math.inf) and here < math.inf:
+            self._settle(step.end)
 
-    def _settle(self, first: Hashable) -> None:
+    def _settle(self, first: _Place) -> None:
         """Work a vertex's distance out again, and those after it as far as anything changes."""
         distance = self._distance
         queue, queued = deque([first]), {first}
         while queue:
-            vertex = queue.popleft()
-            queued.remove(vertex)
-            best = 0.0 if vertex in self._starts else math.inf
-            for edge, weight in self._entering[vertex].items():
-                best = min(best, distance.get(edge.start, math.inf) + weight)
-            if best != distance.get(vertex, math.inf):
-                distance[vertex] = best
-                for end in self._following.get(vertex, ()):
+            place = queue.popleft()
+            queued.remove(place)
+            best = 0.0 if place in self._starts else math.inf
+            for step, weight in self._entering[place].items():
+                best = min(best, distance.get(step.start, math.inf) + weight)
+            if best != distance.get(place, math.inf):
+                distance[place] = best
+                for end in self._following.get(place, ()):
                     if end not in queued:
                         queued.add(end)
                         queue.append(end)

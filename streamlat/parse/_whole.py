@@ -20,7 +20,7 @@ from ._tree import Tree
 if TYPE_CHECKING:
     from ..lattice import Lattice
 
-MAX_STEPS = 2_000_000
+MAX_STEPS = 1_000_000
 """How many steps of derivations one input may need. Each takes about 300 bytes."""
 
 _START, _END = -1, math.inf
@@ -123,7 +123,7 @@ class Parse(Forest):
             analyses.join(*join)
         for item in sorted(items, key=lambda item: (item.end, item.start, -item._depth)):
             analyses.add(item)
-        return map(tuple, analyses.paths([_END]))
+        return (tuple(path) for path in analyses.paths([_END]) if path)
 
 
 def parse(

@@ -54,8 +54,12 @@ def test_a_lattice(run, tmp_path):
 
 
 def test_an_edited_grammar_is_read_again(run, tmp_path):
-    assert "0 trees" in run("--text", "the deer sleep", "--count")
-    (tmp_path / "g.fcfg").write_text(GRAMMAR.replace("sheep", "deer"))
+    large = GRAMMAR + "#" * 60_000
+    (tmp_path / "g.fcfg").write_text(large)
+    for _ in range(2):
+        assert "0 trees" in run("--text", "the deer sleep", "--count")
+    assert any((tmp_path / "cache").iterdir())
+    (tmp_path / "g.fcfg").write_text(large.replace("sheep", "deer"))
     assert "1 tree" in run("--text", "the deer sleep", "--count")
 
 
@@ -64,6 +68,13 @@ def test_one_bad_input_does_not_stop_the_others(run, tmp_path):
     printed = run("--text", "a", "--text", "b", status=1)
     assert "g.fcfg:2:1: a cycle" in printed
     assert "1 tree" in printed
+
+
+def test_a_count_with_thousands_of_digits(run, tmp_path):
+    names = [f"A{i}" for i in range(10)]
+    rules = [f"S -> S T | T\nT -> {' | '.join(names)}", *(f"{name} -> 'x'" for name in names)]
+    (tmp_path / "g.fcfg").write_text("\n".join(rules))
+    assert run("--text", "x " * 4400, "--count") == f"text: 1{'0' * 4400} trees\n"
 
 
 def test_wrong_calls(run, tmp_path):

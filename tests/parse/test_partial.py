@@ -5,6 +5,7 @@ from typing import NamedTuple
 import pytest
 
 from streamlat.grammar import parse_grammar
+from streamlat.lattice import Arc, Lattice
 from streamlat.parse import STRATEGIES, PartialAnalyses, parse
 
 
@@ -60,3 +61,9 @@ def test_an_input_with_no_full_parse(strategy):
 
     assert shown(found.partial()) == ["(A a) (Q (B b) (A a)) oops", "(P (A a) (B b)) (A a) oops"]
     assert shown(found.partial(lambda item: 1 if item.terminal else math.inf)) == ["a b a oops"]
+
+
+def test_ways_through_silence_do_not_repeat_an_analysis():
+    words = [Arc(0, 1, "a"), Arc(0, 2, "a", 9), Arc(2, 3, "a", 9), Arc(3, 4, "a")]
+    lattice = Lattice("", [*words, Arc(1, 2, None), Arc(2, 3, None)], 0, {4: 0.0})
+    assert len(list(parse(parse_grammar("S -> 'a'"), lattice).partial())) == 1
