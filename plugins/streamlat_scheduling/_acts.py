@@ -77,7 +77,7 @@ def _move(remark: Remark, mood: Move) -> Move:
         return Move.REQUEST
     if "place" in cues and cues & {"suggest", "meeting"}:
         return Move.PROPOSAL
-    if "meeting" in cues or "open" in cues and "suggest" in cues:
+    if "meeting" in cues or ("open" in cues and "suggest" in cues):
         return Move.REQUEST
     return Move.PROPOSAL if remark.asks and "suggest" in cues else Move.NONE
 
@@ -91,13 +91,10 @@ def _stance(remark: Remark, mood: Move) -> Move | None:
     if against and not negated:
         if "clash" in cues:
             return Move.DENIAL
-        if timed or mood.refuses or "then" in cues:
-            return None if "past" in cues or mood is Move.ACCEPTANCE and not timed else Move.REASON
-        return None
+        in_the_way = timed or mood.refuses or ("then" in cues and mood is not Move.ACCEPTANCE)
+        return Move.REASON if in_the_way and "past" not in cues else None
     if negated and not against:
-        if "busy" in cues or mood.refuses and not cues & {"suits", "free", "meeting"} and not timed:
-            return Move.DENIAL if "regret" in cues else Move.NONE
-        matters = timed or cues & {"suits", "free", "meeting", "then"}
+        matters = timed or cues & {"suits", "free", "meeting", "then", "regret"}
         return Move.DENIAL if matters and "past" not in cues else Move.NONE
     approves = against or cues & {"suits", "settle", "harmless"}
     if "arrange" in cues and not timed and "settle" not in cues:

@@ -14,23 +14,10 @@ from streamlat.packs import Language, Pack, read_text
 UNITS = ("minute", "hour", "day", "week", "month")
 CUES = frozenset(
     {
-        *UNITS,
-        *("greeting", "goodbye", "thanks", "yes", "no", "regret", "parting"),
-        *("negation", "harmless", "suits", "free", "clash", "busy", "settle"),
-        *(
-            "suggest",
-            "meeting",
-            "arrange",
-            "open",
-            "place",
-            "then",
-            "past",
-            "except",
-            "now",
-            "tentative",
-            "move",
-            "ahead",
-        ),
+        *("greeting", "goodbye", "parting", "thanks", "yes", "no", "regret"),
+        *("negation", "harmless", "suits", "free", "clash", "cancel", "busy", "settle"),
+        *("suggest", "tentative", "meeting", "arrange", "open", "place", "then"),
+        *("past", "except", "move", "now", "ahead", *UNITS),
     }
 )
 

@@ -22,7 +22,7 @@ _MOST_OFFERS = 8
 
 @attrs.frozen(kw_only=True)
 class Memory:
-    """All that is kept of what was said. It holds no word, so the speakers' languages may differ."""
+    """All that is kept of what was said. It holds no word, so the languages may differ."""
 
     focus: Slot | None = None
     """The time last spoken of, which lends its month or day to the next."""
@@ -78,28 +78,39 @@ def understand(
         if slots:
             answered = True
             memory = _answered(memory, move, slots)
-        elif not answered and (move.refuses or move is Move.ACCEPTANCE):
-            if not _is_spelt_out(remarks[index + 1 :], moves[index + 1 :], move):
-                answered = True
-                meant = memory.offers if move.refuses or len(memory.offers) == 1 else ()
-                text = _text(words, range(remark.first, remark.last))
-                times += (slot.as_time(text, free=not move.refuses) for slot in meant)
-                memory = _answered(memory, move, [(slot, not move.refuses) for slot in meant])
-    return streamlat.Frame(acts=dict.fromkeys(acts), times=times), memory
+        elif not answered and _answers(remarks, moves, index):
+            answered, free = True, not move.refuses
+            meant = _meant(memory, remark, move)
+            text = _text(words, range(remark.first, remark.last))
+            times += (slot.as_time(text, free=free) for slot in meant)
+            memory = _answered(memory, move, [(slot, free) for slot in meant])
+    return streamlat.Frame(acts=tuple(dict.fromkeys(acts)), times=tuple(times)), memory
 
 
 def _is_now(span: Span) -> bool:
     return span.end is None and span.start.slots() == {"instant": 0}
 
 
-def _is_spelt_out(remarks: Sequence[Remark], moves: Sequence[Move], move: Move) -> bool:
-    """Whether a bare yes or no is followed by the time that it is about, or is taken back."""
-    for remark, later in zip(remarks, moves, strict=True):
+def _answers(remarks: Sequence[Remark], moves: Sequence[Move], index: int) -> bool:
+    """Whether a remark is a yes or no that is neither taken back nor followed by its own time."""
+    move = moves[index]
+    if not move.refuses and move is not Move.ACCEPTANCE:
+        return False
+    for remark, later in zip(remarks[index + 1 :], moves[index + 1 :], strict=True):
         if move is Move.ACCEPTANCE and later.refuses:
-            return True
+            return False
         if any(span.start.slots() for mention in remark.mentions for span in mention.spans):
-            return later.refuses == move.refuses and later is not Move.PROPOSAL
-    return False
+            return later.refuses != move.refuses or later is Move.PROPOSAL
+        if "cancel" in remark.cues and later.refuses:
+            return False
+    return True
+
+
+def _meant(memory: Memory, remark: Remark, move: Move) -> tuple[Slot, ...]:
+    """What a yes or no is about. A no rules out every offer; a yes to several picks none."""
+    if move.refuses and "cancel" in remark.cues and memory.agreed is not None:
+        return (memory.agreed,)
+    return memory.offers if move.refuses or len(memory.offers) == 1 else ()
 
 
 def _text(words: Sequence[str], places: Iterable[int]) -> str:

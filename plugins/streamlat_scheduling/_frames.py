@@ -14,7 +14,7 @@ from ._dialogue import Memory, understand
 
 _NOTES = "frames"
 # A remark can change the reading of those near it, so fragments are read a passage at a time.
-# A passage ends at the first written sentence end after so many words, else at a clause, else anywhere.
+# After so many words, a passage ends with a written sentence, with a clause, or anywhere.
 _WORDS_TO_SENTENCE, _WORDS_TO_CLAUSE, _MOST_WORDS = 30, 45, 70
 
 

@@ -147,12 +147,13 @@ class _Fragment:
             first=self.offset + first,
             last=self.offset + last,
             link=link,
-            asks=atom(term, "form") in _QUESTIONS and "if" != link,
+            asks=atom(term, "form") in _QUESTIONS and link != "if",
             has_verb=has_verb,
             formula=term.kind == "formula",
             complete=has_verb and self.meaning.complete,
         )
-        self.found.append((remark, mentions := []))
+        mentions: list[Mention] = []
+        self.found.append((remark, mentions))
         todo = [(term, False)]
         corrected = False  # the "not" of "not on Monday but on Tuesday" is Monday's alone
         while todo:

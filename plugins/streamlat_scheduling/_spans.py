@@ -13,7 +13,7 @@ _MOST_PAIRS = 16
 class Span:
     """A time, a range of times, or just a length."""
 
-    start: Said = Said()
+    start: Said = attrs.Factory(Said)
     end: Said | None = None
     bound: str | None = attrs.field(default=None, kw_only=True)
     """Whether it is one end of an open range (from, until), or a shift (later, earlier)."""

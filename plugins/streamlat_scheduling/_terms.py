@@ -23,7 +23,7 @@ _FRACTIONS = {"quarter": 0.25, "half": 0.5, "three_quarters": 0.75}
 _FORWARD = {"in": 1, "later": 1, "after": 1, "ago": -1, "earlier": -1, "before": -1}
 _DAY_SECONDS = 86_400
 _DAYS_A_MONTH = 30
-_LONGEST = 10**7  # units; anything more is past the calendar's end
+_LONGEST = 10**12  # units; anything more is past the calendar's end
 _MOST_ALTERNATIVES = 16
 
 

@@ -35,7 +35,7 @@ class Case:
 def read_cases(
     path: str, source: str, target: str, lattices: Path | None
 ) -> Iterator[Case | InputError]:
-    """Each case, or the error in its place. With `lattices`, a case's lattice is found by its id."""
+    """Each case, or the error in its place. In `lattices`, files are found by the case's id."""
     by_id = None if lattices is None else _files_by_id(lattices)
     for number, line in enumerate(read_lines(path), 1):
         if not line.strip():

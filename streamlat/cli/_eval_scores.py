@@ -85,7 +85,7 @@ class Scores:
         return [] if right and all(marks) else ["times"]
 
     def summary(self) -> dict[str, float]:
-        """Each figure that the set gives grounds for. All but the first and last are percentages."""
+        """Each figure that the set gives grounds for. Most are out of 100."""
         counts = self._counts
         figures: dict[str, float] = {"utterances": len(self.records)}
         if self._pairs:
