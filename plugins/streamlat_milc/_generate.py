@@ -105,10 +105,11 @@ def _cover(
 
 def _word(pack: Pack, word: str, term: Term | None) -> tuple[str, str]:
     """One word's translation: in the sense that it was parsed in, else in any, else itself."""
-    readings = pack.source.readings(word)[:_READINGS_TRIED]
-    if term is None and readings and readings[0].meaning is None and not readings[0].guessed:
+    readings = pack.source.readings(word)
+    meanings = dict.fromkeys(reading.meaning for reading in readings if not reading.guessed)
+    if term is None and list(meanings) == [None]:
         return "", "word"
-    for candidate in (term, *(reading.meaning for reading in readings if not reading.guessed)):
+    for candidate in (term, *itertools.islice(filter(None, meanings), _READINGS_TRIED)):
         if (target := transfer(pack, candidate)) is not None:
             text = pack.target.realise(target)
             if text is not None or (text := pack.target.gloss(target)):

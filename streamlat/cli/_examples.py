@@ -77,7 +77,7 @@ def _unparsed(language: Language, text: str, rule: Rule, grammar: str) -> str | 
             if all(reading.guessed for reading in language.readings(word)):
                 return f"has {word!r}, which cannot be cut into known pieces"
         return None
-    leaves = list(_leaves(language, words))
+    leaves = lexical = list(_leaves(language, words))
     terminals = [leaf for leaf in leaves if leaf.terminal is not None]
     applies = whole = False
     for name in ANALYSIS[1:]:
@@ -92,7 +92,8 @@ def _unparsed(language: Language, text: str, rule: Rule, grammar: str) -> str | 
             applies = any(_applies(rule, rule.structure, 0, s, spans) for s in range(len(words)))
         if applies and (whole or grammar == "repair"):
             return None
-        leaves = [*terminals, *goals]
+        # Clauses are made of phrases alone, and repairs of anything.
+        leaves = [*terminals, *goals] if name == "phrases" else [*lexical, *leaves, *goals]
     return "has no parse that covers it" if applies else f"does not use the rule {rule.name}"
 
 

@@ -207,6 +207,14 @@ class _PatternReader(_Reader):
 
 class _TemplateReader(_Reader):
     lookup: Lookup | None = None
+    also_pattern = False
+
+    def pass_condition(self) -> None:
+        """Go to the end of what only a pattern can use."""
+        depth = 0
+        while self.peek() != "end" and (depth or self.peek() not in (",", ")")):
+            depth += (self.peek() == "(") - (self.peek() == ")")
+            self.at += 1
 
     def template(self) -> t.Template:
         self.descend()
@@ -222,6 +230,8 @@ class _TemplateReader(_Reader):
                 other = self.simple()
                 other = t.Spread(other.name) if isinstance(other, t.Use) else other
                 template = t.Change(template, under=[other], repeating=self.roles.repeating)
+        if self.also_pattern and self.peek() == "&":
+            self.pass_condition()
         self.depth -= 1
         return template
 
@@ -262,7 +272,10 @@ class _TemplateReader(_Reader):
         under: list[t.Template] = []
         more = not self.accept(")")
         while more:
-            if self.accept(".."):
+            ahead = self.tokens[self.at][1], self.peek(1)
+            if self.also_pattern and ahead in (("no", "name"), ("..", ")"), ("..", ",")):
+                self.pass_condition()
+            elif self.accept(".."):
                 under.append(t.Spread(self.expect("variable", "a variable after '..'")[1:]))
             else:
                 in_front = bool(self.accept("<"))
@@ -299,10 +312,15 @@ def parse_pattern(text: str, roles: Roles) -> p.Pattern:
     return pattern
 
 
-def parse_template(text: str, roles: Roles, *, lookup: Lookup | None = None) -> t.Template:
-    """Read a template. `lookup` gives a word's meaning in the lexicon, whose roles it then gets."""
+def parse_template(
+    text: str, roles: Roles, *, lookup: Lookup | None = None, also_pattern: bool = False
+) -> t.Template:
+    """Read a template. `lookup` gives a word's meaning in the lexicon, whose roles it then gets.
+
+    If the text is `also_pattern`, its conditions are passed over: `no role`, `& …` and `..`.
+    """
     reader = _TemplateReader(text, roles)
-    reader.lookup = lookup
+    reader.lookup, reader.also_pattern = lookup, also_pattern
     template = reader.template()
     reader.finish()
     return template

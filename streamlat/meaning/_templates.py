@@ -189,6 +189,11 @@ def _get(values: list[Built]) -> Built:
     return found[0] if len(found) == 1 else found or None
 
 
+def _as(values: list[Built]) -> Built:
+    kind, word = map(text_of, values)
+    return make(kind, word, None, {}) if kind and word else None
+
+
 # name: the fewest arguments, the most, and the function
 FUNCTIONS: dict[str, tuple[int, float, _Function]] = {
     "plus": (2, math.inf, _arithmetic(sum)),
@@ -201,6 +206,7 @@ FUNCTIONS: dict[str, tuple[int, float, _Function]] = {
     "int": (1, 1, _int),
     "text": (1, 1, lambda values: text_of(values[0])),
     "word": (1, 1, lambda values: text_of(values[0])),
+    "as": (2, 2, _as),
     "get": (2, 2, _get),
     "first": (1, math.inf, lambda values: next((v for v in values if as_list(v)), None)),
 }

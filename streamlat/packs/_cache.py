@@ -19,6 +19,8 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ._lines import Snapshot
+
 T = TypeVar("T")
 
 _FORMAT = b"streamlat pack cache 1\n"
@@ -73,19 +75,27 @@ class Cache:
     def __init__(self, pack: Path) -> None:
         self.folder = _root() / digest(str(pack))
         self.built: list[str] = []
+        self._data: dict[Path, bytes] = {}
         self._seen: dict[Path, tuple[tuple[int, int] | None, str]] = {}
 
     def contents(self, paths: Iterable[Path]) -> str:
         """A digest of files' names and contents, as they were when first asked for."""
         return digest([(str(path), self._content(path)) for path in paths])
 
+    def snapshot(self, path: Path) -> Snapshot:
+        """The file as `contents` saw it. Parts that refer to each other by number are built from
+        snapshots, so they agree even if one is first needed after an edit.
+        """
+        self._content(path)
+        return Snapshot(path, self._data.get(path))
+
     def _content(self, path: Path) -> str:
         if path not in self._seen:
             status, content = _stat(path), ""
             with contextlib.suppress(OSError, ValueError):
                 if path.is_file():
-                    with path.open("rb") as stream:
-                        content = hashlib.file_digest(stream, "sha256").hexdigest()
+                    self._data[path] = path.read_bytes()
+                    content = hashlib.sha256(self._data[path]).hexdigest()
             self._seen[path] = status, content
         return self._seen[path][1]
 

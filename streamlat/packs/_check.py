@@ -10,10 +10,11 @@ from .._errors import GrammarError
 from .._registry import suggest
 from ..fs import FeatureStructure, unify
 from ..grammar import Rule
-from ..meaning import Pattern, Template, Term, parse_template
+from ..meaning import Pattern, Template, Term
 from ..meaning._inspection import can_match, parts_of, types_in, words_in
 from ._generator import LITERAL
 from ._language import Language
+from ._manifest import GRAMMARS
 from ._pack import Pack
 from ._transfer_rules import TransferRule
 
@@ -56,6 +57,8 @@ def check_pack(pack: Pack) -> Iterator[Finding]:
                 yield Finding(manifest.error(pattern, f"no file matches {pattern!r}"), False)
     for language in (pack.source, pack.target):
         language.ngram  # noqa: B018 - loading it reports the faults of its corpus
+        for name in GRAMMARS:
+            language.grammar(name)
         categories = _Categories()
         yield from _words(language, categories)
         yield from _generation(language, categories)
@@ -180,8 +183,7 @@ def _transfer(pack: Pack) -> Iterator[Finding]:
     source, target = pack.source, pack.target
     rewrites, transfers, finishes = pack._compiler.transfer()
     templates = {
-        rule.name: parse_template(rule.template.text, source.roles)
-        for rule in (*rewrites, *transfers, *finishes)
+        rule.name: rule.read_template(source.roles) for rule in (*rewrites, *transfers, *finishes)
     }
     compositions = [
         composition

@@ -82,9 +82,11 @@ class Chooser:
             return [(entry, "", 0.0) for entry in entries]
         if not entries:
             return [(entry, fixed, 0.0) for entry, fixed in self._lexicon.improvise(meaning)]
-        # A word with no sense given is best served by an entry that translates nothing.
+        # A word with no sense given is the entry that translates nothing, or the first.
         sense = None if meaning.sense == COPIED else meaning.sense
-        asked = [entry for entry in entries if entry.sense == sense] or entries
+        if all(entry.sense != sense for entry in entries):
+            sense = entries[0].sense
+        asked = [entry for entry in entries if entry.sense == sense]
         others = [entry for entry in entries if entry not in asked] if self._lenient else []
         return [(e, "", 0.0) for e in asked] + [(e, "", _COST_OF_ANOTHER_SENSE) for e in others]
 

@@ -92,7 +92,9 @@ class Compiler:
         return self._part(
             f"morphology {code}",
             lambda: (self._types_key(code), self.cache.contents(files), code_stamp(*_WORD_CODE)),
-            lambda problems: read_morphology(files, self._types(code)[1], problems),
+            lambda problems: read_morphology(
+                map(self.cache.snapshot, files), self._types(code)[1], problems
+            ),
         )
 
     def analysis(self, code: str, name: str) -> tuple[Grammar, dict[Rule, Composition]]:
@@ -229,7 +231,9 @@ class Compiler:
         entries, found = self._cached(
             f"words {path}",
             self._words_key(path),
-            lambda found: read_words(path, sides, {s: self.morphology(s) for s in sides}, found),
+            lambda found: read_words(
+                self.cache.snapshot(path), sides, {s: self.morphology(s) for s in sides}, found
+            ),
         )
         problems += found
         return entries

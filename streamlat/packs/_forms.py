@@ -122,7 +122,7 @@ class Forms:
 
     def matching(self, pattern: WordPattern, word: str, *, guessed: bool) -> Iterator[Reading]:
         """The reading that one of the `patterns` or `guesses` gives a word, if it matches."""
-        if match := re.fullmatch(pattern.regex, word):
+        if match := pattern.matches(word):
             groups = [word, *match.groups("")]
             yield self.described(pattern, groups)._replace(guessed=guessed)
 

@@ -109,7 +109,7 @@ class Language:
         if found is None:
             parts = None
             if len(word) <= LONGEST and not self._is_listed(word):
-                parts = self._spelling.split(self.key(word), self._is_listed)
+                parts = self._spelling.split(self.key(word), self._is_part)
             found = remember(self._splits, word, tuple(parts or [word]), _MOST_WORDS)
         return found
 
@@ -182,6 +182,10 @@ class Language:
 
     def _is_listed(self, word: str) -> bool:
         return bool(self._lexicon.readings(self.key(word)))
+
+    def _is_part(self, key: str) -> bool:
+        patterns = self._lexicon.morphology.patterns
+        return self._is_listed(key) or any(pattern.matches(key) for pattern in patterns)
 
     def _is_word(self, word: str) -> bool:
         """Whether an apostrophe at its edge belongs to it."""

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import contextlib
+import io
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from .._errors import GrammarError, InputError
 from .._text import read_lines
@@ -45,18 +46,37 @@ class Problems(list[GrammarError]):
             self.append(error if error.file else line.error(error.message))
 
 
-def lines_of(path: Path, problems: Problems) -> Iterator[tuple[bool, Line]]:
+class Snapshot(NamedTuple):
+    """A file as it was at one moment. With no `data` it could not be read."""
+
+    path: Path
+    data: bytes | None
+
+    def __str__(self) -> str:
+        return str(self.path)
+
+
+File: TypeAlias = "Path | Snapshot"
+
+
+def _readable(file: File) -> Path | io.BytesIO:
+    if isinstance(file, Path):
+        return file
+    return file.path if file.data is None else io.BytesIO(file.data)
+
+
+def lines_of(path: File, problems: Problems) -> Iterator[tuple[bool, Line]]:
     """The lines that say something, each with whether it is indented."""
     file = str(path)
     try:
-        for number, raw in enumerate(read_lines(path), 1):
+        for number, raw in enumerate(read_lines(_readable(path)), 1):
             if text := (_COMMENT.sub("", raw) if "#" in raw else raw).strip():
                 yield raw[0].isspace(), Line(text, file, number)
     except InputError as error:
         problems.append(GrammarError(error.message, file=file, line=error.line))
 
 
-def statements_of(path: Path, problems: Problems) -> list[tuple[Line, list[Line]]]:
+def statements_of(path: File, problems: Problems) -> list[tuple[Line, list[Line]]]:
     """Each line at the margin, with the indented lines under it."""
     statements: list[tuple[Line, list[Line]]] = []
     for indented, line in lines_of(path, problems):

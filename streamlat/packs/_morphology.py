@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from pathlib import Path
 from typing import NamedTuple
 
 from .._errors import GrammarError
@@ -12,6 +11,7 @@ from .._registry import suggest
 from ._description import Description, Tag, Tags, combine, stem_values
 from ._inflection import STEM, Cell, Form, Inflection, Lemma, Paradigm, parse_form, unmarked
 from ._lines import (
+    File,
     Line,
     Problems,
     alternatives_of,
@@ -35,6 +35,9 @@ class WordPattern(NamedTuple):
     regex: str
     description: Description
     line: Line
+
+    def matches(self, word: str) -> re.Match[str] | None:
+        return re.fullmatch(self.regex, word)
 
 
 class Morphology:
@@ -71,7 +74,7 @@ def _restemmed(description: Description, change: Callable[[str], str]) -> Descri
 
 
 def read_morphology(
-    paths: Iterable[Path], subtypes: Mapping[str, frozenset[str]], problems: Problems
+    paths: Iterable[File], subtypes: Mapping[str, frozenset[str]], problems: Problems
 ) -> Morphology:
     reader = _Reader(Morphology(subtypes), problems)
     statements: dict[str, list[tuple[Line, list[Line]]]] = {keyword: [] for keyword in _KEYWORDS}

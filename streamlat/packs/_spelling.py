@@ -76,7 +76,7 @@ class Spelling:
 
     @functools.cached_property
     def _token(self) -> re.Pattern[str]:
-        options = [rf"(?:{token})(?![^\W_])" for token in self.tokens]
+        options = [rf"(?:{token})(?:(?<=\.)|(?![^\W_]))" for token in self.tokens]
         if self.abbreviations:
             longest = sorted(self.abbreviations, key=len, reverse=True)
             ends = (re.escape(a) + ("" if a.endswith(".") else r"(?!\w)") for a in longest)

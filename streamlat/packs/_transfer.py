@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 from ..fs._types import remember
-from ..meaning import Roles, Template, Term, parse_template
+from ..meaning import Roles, Template, Term
 from ..meaning._patterns import Bindings, Head
 from ..meaning._term import RoleMap, Value, make, same_sense
 from ._lexicon import COPIED, Lexicon
@@ -46,8 +46,7 @@ class _Rules:
 
     def template(self, rule: TransferRule) -> Template:
         if rule.name not in self._templates:
-            text, lookup = rule.template.text, self._lexicon.meaning
-            self._templates[rule.name] = parse_template(text, self._roles, lookup=lookup)
+            self._templates[rule.name] = rule.read_template(self._roles, self._lexicon.meaning)
         return self._templates[rule.name]
 
     def rewrite(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import re
 from collections.abc import Iterable, Iterator
@@ -12,7 +13,8 @@ from .._errors import GrammarError, InputError
 from .._text import read_text
 from ..fs._scanner import Place, Source, Token
 from ..grammar import Annotation, Example
-from ..meaning import Pattern, Roles, parse_pattern, parse_template
+from ..meaning import Pattern, Roles, Template, parse_pattern, parse_template
+from ..meaning._notation import Lookup
 from ..meaning._patterns import Head
 from ._annotations import parse_annotation, require_bound
 from ._lines import Problems
@@ -37,6 +39,10 @@ class TransferRule(NamedTuple):
     template: Annotation
     place: Place
     examples: tuple[Example, ...]
+    reverses: bool
+
+    def read_template(self, roles: Roles, lookup: Lookup | None = None) -> Template:
+        return parse_template(self.template.text, roles, lookup=lookup, also_pattern=self.reverses)
 
 
 class RuleSet:
@@ -133,14 +139,19 @@ def _read_rule(
     right = Annotation(text[arrow.end() : end], source.place(arrow.end()))
     start, goal = (left, right) if forward else (right, left)
     pattern = parse_annotation(parse_pattern, start, roles)
-    template = parse_annotation(parse_template, goal, roles)
-    if arrow[0] == "<=>" and not forward:  # a lone example is in the left language
+    reverses = arrow[0] == "<=>"
+    template = parse_annotation(
+        functools.partial(parse_template, also_pattern=reverses), goal, roles
+    )
+    if reverses and not forward:  # a lone example is in the left language
         examples = tuple(example for example in examples if example.translation)
     if pattern is None or template is None:
         raise place.error(_FORM)
     require_bound([template], [pattern], place.error)
     found = rules[0 if "~" in arrow[0] else 1 if "=" in arrow[0] else 2]
-    found.append(TransferRule(head[1], pattern, "".join(start.text.split()), goal, place, examples))
+    found.append(
+        TransferRule(head[1], pattern, "".join(start.text.split()), goal, place, examples, reverses)
+    )
 
 
 def _examples(source: Source, at: int, forward: bool) -> Iterator[Example]:

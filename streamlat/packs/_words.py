@@ -6,13 +6,12 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 from .._errors import GrammarError
 from ._description import Description
 from ._inflection import unmarked
-from ._lines import Line, Problems, alternatives_of, items_of, lines_of
+from ._lines import File, Line, Problems, alternatives_of, items_of, lines_of
 from ._morphology import Morphology
 
 _ARROWS = {"=": (True, True), "=>": (True, False), "<=": (False, True)}
@@ -47,7 +46,7 @@ class _Side(NamedTuple):
 
 
 def read_words(
-    path: Path, sides: Sequence[str], morphologies: Mapping[str, Morphology], problems: Problems
+    path: File, sides: Sequence[str], morphologies: Mapping[str, Morphology], problems: Problems
 ) -> list[list[Entry]]:
     """One file's entries, for each side. `join_words` tells their senses apart."""
     reader = _Reader(sides, morphologies)

@@ -123,3 +123,8 @@ def test_another_sense_serves_if_the_one_asked_for_cannot(make_pack):
     target = make_pack(words="[noun]\nGeld plural=- = fund plural=-\nFonds = fund").target
     assert target.realisations(Term.parse("noun.fund/Geld(num: sg)")) == [("fund", 0)]
     assert target.realisations(Term.parse("noun.fund/Geld(num: pl)")) == [("funds", 2)]
+
+
+def test_a_word_with_no_sense_is_its_first_entry(make_pack):
+    target = make_pack(words="[verb]\nab|warten = wait ...out").target
+    assert target.realisations(Term.parse("verb.wait(subj: it)")) == [("it waits", 0)]

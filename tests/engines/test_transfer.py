@@ -92,3 +92,10 @@ def test_a_term_that_is_too_deep_is_refused(make_pack):
         term = Term("a", roles=[("of", term)])
     with pytest.raises(LimitError):
         make_pack().transfer(term)
+
+
+def test_conditions_do_not_hinder_a_side_from_being_the_template(make_pack):
+    pack = make_pack(
+        "rule r: a(x: ?x & (1 | 2), ..?r) <=> b(y: ?x & not c(d: 1), no z: e(..), ..?r)."
+    )
+    assert transferred(pack, "a(x: 2, k: 1)") == "b(k: 1, y: 2)"

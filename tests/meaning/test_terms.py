@@ -79,6 +79,7 @@ def test_patterns(pattern, matching, other):
         ("a(..?r)", "b(z: 1, ..?r)", "a(z: 2)", "b(z: 1)"),
         ("a(x?: ?x)", "b(y: ?x)", "a", "b"),
         ("?x", "?x + (mod: c, <mod: d)", "a(mod: b)", "a(mod: d, mod: b, mod: c)"),
+        ("?x", "@as(name, ?x)", "noun.Koch/cook(num: sg)", "name.Koch"),
         ("?x", "?x - y", "a(y: 1, z: 2)", "a(z: 2)"),
         ("a(x: ?x, y: ?y)", "?x + ?y", "a(x: b(p: 1), y: c(q: 2))", "b(p: 1, q: 2)"),
         ("a(last mod: ?m, ..?r)", "?r + (z: ?m)", "a(mod: 1, mod: 2)", "a(mod: 1, z: 2)"),

@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from streamlat import GrammarError
+from streamlat.meaning import Term
 from streamlat.packs import Pack
 
 
@@ -108,3 +109,14 @@ def test_only_the_newest_packs_are_kept(folder):
     assert len(list(root.iterdir())) == 33
     assert (root / "notes").is_dir()
     assert use(folder)[1] == set()
+
+
+def test_parts_that_load_after_an_edit_agree_with_those_before(folder):
+    pack = Pack(folder)
+    assert pack.target.realise(Term.parse("noun.dog(num: pl)")) == "dogs"
+    assert pack.source._lexicon.entries
+    path = folder / "nouns.words"
+    path.write_text(path.read_text("utf-8").replace("[noun]", "[noun]\nZiege = goat"), "utf-8")
+    assert use(folder, "Ziegen")[0] == "goats"
+    assert pack.target.realise(pack.transfer(pack.source.readings("Katzen")[0].meaning)) == "cats"
+    assert use(folder, "Ziegen") == ("goats", set())

@@ -161,3 +161,10 @@ def test_files_as_windows_saves_them(folder, toy, encoding):
     term = pack.source.readings("Köter")[0].meaning
     assert meanings(pack, "Häuser") == meanings(toy, "Häuser")
     assert pack.target.realise(pack.transfer(term)) == "old dog"
+
+
+def test_digits_come_apart_from_a_word(folder, append):
+    append("de.inflection", "split\n    (\\d+)(\\D+) -> \\1 \\2\ntokens\n    \\d+\\.(?=[A-Z])")
+    source = Pack(folder).source
+    assert source.split("12Hunde") == ("12", "hunde")
+    assert [token.text for token in source.tokens("3.Haus")] == ["3.", "Haus"]
