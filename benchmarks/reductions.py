@@ -89,9 +89,10 @@ def parse(graph, language, tasks=None):
             if starts != ends:
                 parser.join(ends, starts, cost)
 
-    goals = [[leaf.value for leaf in item.best.leaves()] for item in parser.run(tasks)]
+    goals = [tuple(leaf.value for leaf in item.best.leaves()) for item in parser.run(tasks)]
     if isinstance(graph, Hypergraph) and graph.exact:
-        goals = [edges for edges in goals if true_cost(edges, silence) < math.inf]
+        known = {}
+        goals = [edges for edges in goals if true_costs(edges, silence, known)]
     return sum(1 for _ in parser.items()), [tuple(e.word for e in edges) for edges in goals]
 
 
@@ -99,17 +100,20 @@ def least_implied(edge):
     return min(arc.cost for arc in edge.implied())
 
 
-def true_cost(edges, silence):
-    costs = dict.fromkeys(edges[0].starts, 0.0)
-    for edge in edges:
-        after = {}
-        for (start, end), arc in edge.members.items():
-            if start in costs:
-                for vertex, pause in silence[end].items():
-                    total = costs[start] + arc.cost + pause
-                    after[vertex] = min(total, after.get(vertex, math.inf))
-        costs = after
-    return min(costs.values(), default=math.inf)
+def true_costs(edges, silence, known):
+    """The cost along real arcs of these hyperedges to each of their ends. Prefixes are shared."""
+    if edges not in known:
+        before = dict.fromkeys(edges[0].starts, 0.0)
+        if len(edges) > 1:
+            before = {}
+            for end, cost in true_costs(edges[:-1], silence, known).items():
+                for start in silence[end].keys() & edges[-1].starts.keys():
+                    before[start] = min(cost + silence[end][start], before.get(start, math.inf))
+        costs = known[edges] = {}
+        for (start, end), arc in edges[-1].members.items():
+            if start in before:
+                costs[end] = min(before[start] + arc.cost, costs.get(end, math.inf))
+    return known[edges]
 
 
 def timed(work, *args, **options):
