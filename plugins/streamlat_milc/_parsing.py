@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from operator import attrgetter
 from typing import ClassVar
 
@@ -24,6 +25,7 @@ class Parsing(Stage):
     def __init__(self, *, strategy: Strategy, beam: Beam, comma: float) -> None:
         self._strategy = strategy
         self._beam = beam
+        self._share = 1.0
         self._comma = comma
         self._surcharges: dict[Edge, float] = {}
         self._summaries: dict[Tree, tuple[tuple[Leaf, ...], float]] = {}
@@ -56,11 +58,12 @@ class Parsing(Stage):
 
     async def on_step(self, time: float) -> None:
         parser = self._parser
+        self._narrow(self.context.effort)
         if parser.idle:
             return
         tasks, pruned = parser.tasks, parser.pruned
         goals: dict[Item, None] = {}
-        while not parser.idle:
+        while not parser.idle and self.context.effort > 0:
             goals.update(dict.fromkeys(parser.run(_TASKS_A_TURN)))
             await self.checkpoint()
         self.count(tasks=parser.tasks - tasks, pruned=max(0, parser.pruned - pruned))
@@ -70,6 +73,16 @@ class Parsing(Stage):
             bundles.setdefault(sources, []).append(analysis)
         for sources, analyses in bundles.items():
             await self._report(sources, analyses)
+
+    def _narrow(self, effort: float) -> None:
+        share = min(1.0, 0.25 + round(4 * effort) / 5)
+        if share != self._share:
+            replace(self._undo, self, "_share", share)
+            width, tasks = self._beam.width, self._beam.tasks
+            narrow = Beam(
+                width=width and width * share, tasks=tasks and math.ceil(tasks * share**2)
+            )
+            self._parser.beam = narrow
 
     def _offer_word(self, word: Edge, text: str, start: Port, end: Port, extra: float) -> None:
         """Give the parser one word, or one part of a contracted form."""

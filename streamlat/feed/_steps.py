@@ -5,12 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+from .._errors import LimitError, UsageError
 from ..chart import Member, Vertex
 from ..lattice import spoken_word
 from ._word import Word
 
 if TYPE_CHECKING:
     from ..packs import Language
+
+MAX_WORDS = 10_000
+MAX_CHARACTERS = 200_000
 
 
 class Hypothesis(NamedTuple):
@@ -32,14 +36,30 @@ class Step(NamedTuple):
     last: bool = False
 
 
-def text_steps(text: str, language: Language) -> list[Step]:
+def guess_steps(guess: str | Sequence[Word], language: Language) -> list[Step]:
+    """The steps of a text, or of the timed words of one hypothesis."""
+    if isinstance(guess, str):
+        steps = _text_steps(guess, language) if len(guess) <= MAX_CHARACTERS else None
+    elif isinstance(guess, Sequence) and all(isinstance(word, Word) for word in guess):
+        size = sum(len(word.text) + 1 for word in guess)
+        steps = _word_steps(guess, language) if size <= MAX_CHARACTERS else None
+    else:
+        raise UsageError(f"expected text, a list of Word or a Lattice, not {guess!r:.60}")
+    if steps is None or len(steps) > MAX_WORDS:
+        raise LimitError(
+            f"an utterance may have {MAX_WORDS:,} words and {MAX_CHARACTERS:,} characters; split it"
+        )
+    return steps
+
+
+def _text_steps(text: str, language: Language) -> list[Step]:
     """A step for each word. Time is counted in words."""
     spoken = " ".join(label for label in text.split() if not _is_noise(label))
     tokens = language.tokens(spoken)
     return _chain((token.text, token.punctuation, i, i + 1) for i, token in enumerate(tokens))
 
 
-def word_steps(words: Sequence[Word], language: Language) -> list[Step]:
+def _word_steps(words: Sequence[Word], language: Language) -> list[Step]:
     """A step for each of the timed words of one guess."""
     labels = [spoken_word(word.text) or "" for word in words]
     spelt = " ".join(labels)

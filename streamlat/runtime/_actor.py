@@ -135,7 +135,10 @@ class Actor(Sender):
         return edge
 
     async def checkpoint(self) -> None:
-        if perf_counter() > self._turn_ends:
+        now = perf_counter()
+        if now > self.context._due:
+            self.context.effort = 0.0
+        if now > self._turn_ends:
             await anyio.lowlevel.checkpoint()
             self._turn_ends = perf_counter() + _TURN
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
@@ -27,7 +28,10 @@ class Context:
     A stage keeps its notes under a key of its own, and writes them in `on_end`.
     """
     effort: float = 1.0
-    """The share of its usual work that a stage should do. Below 1 only when time is short."""
+    """The share of its usual work that a stage should do.
+
+    Below 1 when time is short, 0 when it is up.
+    """
     watched: bool = True
     """Whether anybody looks at partial results.
 
@@ -35,3 +39,4 @@ class Context:
     final result stays the same.
     """
     weights: Weights = attrs.Factory(Weights)
+    _due: float = attrs.field(default=math.inf, init=False, repr=False)

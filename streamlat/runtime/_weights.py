@@ -28,7 +28,7 @@ class Weights:
     """For its own language model or posteriors, where it gives them."""
     ngram: float = _weight(1.0)
     """For the pack's n-gram model."""
-    grammar: float = _weight(0.4)
+    grammar: float = _weight(0.6)
     """For the costs of entries, rules and fragments."""
     word: float = _weight(0.0)
     """Added for each word."""
@@ -36,5 +36,5 @@ class Weights:
     """Added for each stretch of silence or noise."""
     pause: float = _weight(1.0)
     """Added where a fragment spans a pause of half a second, and less for a shorter one."""
-    beam: float = _weight(5.0)
+    beam: float = _weight(4.0)
     """A word enters the chart if the best path through it is at most this far behind."""

@@ -38,8 +38,9 @@ class Interpreter:
 
     `pipeline` replaces the pack's own stages, and `stages` adds to them. `now` is the moment from
     which dates are reckoned, by default the present. With `dialogue`, each utterance is read in
-    the light of those before it. `deadline` bounds the seconds of work on each. `stable` says what
-    is safe to speak: only what is "settled", or also what so many further words have left alone.
+    the light of those before it. `deadline` bounds the seconds of work on each, and `shed` lets it
+    hurry when input waits. `stable` says what is safe to speak: only what is "settled", or also
+    what so many further words have left alone.
     """
 
     def __init__(
@@ -51,6 +52,7 @@ class Interpreter:
         now: Now = None,
         dialogue: bool = False,
         deadline: float | None = None,
+        shed: bool = False,
         time_mapping: TimeMapping = "exact",
         stable: Policy = 6,
         weights: Weights | None = None,
@@ -76,6 +78,7 @@ class Interpreter:
             weights=weights or _weights_of(self.pack),
             time_mapping=time_mapping,
             deadline=deadline,
+            shed=shed,
             stable=stable,
         )
 

@@ -25,6 +25,7 @@ class Settings:
     weights: Weights
     time_mapping: TimeMapping
     deadline: float | None
+    shed: bool
     stable: Policy
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Iterator, Sequence
-from time import perf_counter
 from types import TracebackType
 from typing import Self
 
@@ -15,13 +14,14 @@ from ..chart import Event, Revoked, Rewound
 from ..feed import Word
 from ..feed._decoder import Decoder
 from ..feed._lattices import GrowingLattice, WholeLattice
-from ..feed._steps import Step, closing_step, text_steps, word_steps
+from ..feed._steps import Step, closing_step, guess_steps
 from ..feed._writer import Writer, shared_steps
 from ..lattice import Lattice
 from ..runtime import Context
 from ..runtime._pipeline import FEED
 from ..runtime._run import Run
 from . import _reading
+from ._effort import Effort
 from ._result import Partial, Result, Stats
 from ._settings import Settings
 from ._stability import Stability
@@ -29,8 +29,6 @@ from ._stability import Stability
 Guess = str | Sequence[Word] | Lattice
 
 MAX_EDGES = 500_000
-MAX_WORDS = 10_000
-MAX_CHARACTERS = 200_000
 # A revision of so many steps is undone in place. A deeper one has the utterance analysed again.
 _UNDO_DEPTH = 64
 
@@ -44,6 +42,8 @@ class Utterance:
 
     def __init__(self, settings: Settings, context: Context) -> None:
         self.id = context.id
+        self.backlog = 0.0
+        """Seconds of input that wait to be fed. If the interpreter may `shed`, it then hurries."""
         self._settings = settings
         self._context = context
         self._listeners: list[Callable[[str, Event], object]] = []
@@ -53,8 +53,7 @@ class Utterance:
         self._guess: list[Step] | None = None
         self._step = Step(0.0, (), {})
         self._edges = 0
-        self._seconds = self._free = 0.0
-        self._cut_short = False
+        self._effort = Effort(context, settings.deadline)
         self._stability = Stability(settings.stable)
         self._shown: Partial | None = None
         self._busy = self._closed = False
@@ -75,10 +74,9 @@ class Utterance:
             language = settings.pack.source
             self._growing = GrowingLattice(language, settings.weights, settings.time_mapping)
             self._decoder = self._growing.decoder
-        began = perf_counter()
-        self._growing.add(word)
+        with self._effort.working():
+            self._growing.add(word)
         self._edges += 1
-        self._seconds += perf_counter() - began
         if not self._growing.decoder.steps:
             return None
         await self._play(_drained(self._growing.decoder))
@@ -101,8 +99,7 @@ class Utterance:
         """End the utterance, and return its result."""
         self._check_open()
         if self._growing is not None:
-            self._growing.decoder.end()
-            return await self._finish(_drained(self._growing.decoder), self._step.time)
+            return await self._finish(_ended(self._growing.decoder), self._step.time)
         return await self._finish([], self._step.time)
 
     async def aclose(self) -> None:
@@ -132,16 +129,19 @@ class Utterance:
     ) -> AsyncIterator[Partial | Result]:
         """Take such an input a step at a time, each after `wait(its time)`."""
         steps, length = self._steps_of(source)
-        closing = []
-        for step in self._timed(steps):
-            await wait(step.time)
-            if step.last:
-                closing.append(step)
-            else:
-                await self._play([step], length=length)
-                if partial := self._partial():
-                    yield partial
-        yield await self._finish(closing, length)
+        self._effort.start_deadline(0.0, length)
+        steps = iter(steps)
+        while True:
+            with self._effort.working():
+                step = next(steps, None)
+            if step is not None:
+                await wait(step.time)
+            if step is None or step.last:
+                break
+            await self._play([step])
+            if partial := self._partial():
+                yield partial
+        yield await self._finish([step] if step else [], length)
 
     def _steps_of(self, guess: Guess) -> tuple[Iterable[Step], float]:
         """The steps of an input, which a lattice makes only as they are taken, and its length."""
@@ -156,47 +156,23 @@ class Utterance:
             lattice = WholeLattice(guess, language, settings.weights, settings.time_mapping)
             self._decoder = lattice.decoder
             return lattice, lattice.length
-        if isinstance(guess, str):
-            size = len(guess)
-        elif isinstance(guess, Sequence) and all(type(word) is Word for word in guess):
-            size = sum(len(word.text) + 1 for word in guess)
-        else:
-            raise UsageError(f"expected text, a list of Word or a Lattice, not {guess!r:.60}")
-        if size <= MAX_CHARACTERS:
-            steps = (
-                text_steps(guess, language)
-                if isinstance(guess, str)
-                else word_steps(guess, language)
-            )
-            if len(steps) <= MAX_WORDS:
-                return steps, steps[-1].time if steps else 0.0
-        raise LimitError(
-            f"an utterance may have {MAX_WORDS:,} words and {MAX_CHARACTERS:,} characters; split it"
-        )
-
-    def _timed(self, steps: Iterable[Step]) -> Iterator[Step]:
-        began = perf_counter()
-        for step in steps:
-            self._seconds += perf_counter() - began
-            yield step
-            began = perf_counter()
+        steps = guess_steps(guess, language)
+        return steps, steps[-1].time if steps else 0.0
 
     async def _play(
         self,
         steps: Iterable[Step],
         *,
         back_to: int | None = None,
-        length: float | None = None,
         finish: bool = False,
     ) -> Run:
-        """Take steps through the stages. `length` is the input's, if a deadline is running."""
+        """Take steps through the stages, after undoing those from `back_to` on."""
 
         async def play() -> None:
             if back_to is not None:
                 await self._writer.rewind(back_to, list(steps))
             for step in steps:
-                if length is not None:
-                    self._hurry(self._seconds - self._free + perf_counter() - began, length)
+                self._pace()
                 self._step = step
                 await self._writer.write(step)
             if back_to is not None:
@@ -208,9 +184,8 @@ class Utterance:
 
         async with self._working():
             run = self._run or await self._start()
-            began = perf_counter()
-            await run.drive(play)
-            self._seconds += perf_counter() - began
+            with self._effort.working():
+                await run.drive(play)
         return run
 
     @contextlib.asynccontextmanager
@@ -244,22 +219,16 @@ class Utterance:
         async with self._working():
             await run.close()
 
-    def _hurry(self, spent: float, length: float) -> None:
-        """Set the effort so that the rest of the input fits into the rest of the deadline."""
-        deadline, done = self._settings.deadline, self._step.time / (length or 1.0)
-        if deadline is None:
-            return
-        effort = max(0.0, min(1.0, (1 - spent / deadline) / max(1 - done, 0.05)))
-        self._context.effort = effort
-        self._cut_short |= effort < 1
+    def _pace(self) -> None:
+        effort = self._effort.set(self._step.time, self.backlog if self._settings.shed else 0.0)
         if self._decoder is not None:
             self._decoder.narrow(effort)
 
     def _partial(self) -> Partial | None:
         if self._run is None or not self._context.watched:
             return None
-        began = perf_counter()
-        reading = _reading.read(self._run, self._step.frontier, final=False)
+        with self._effort.working():
+            reading = _reading.read(self._run, self._step.frontier, final=False)
         heard = reading.source.count(" ") + 1
         stable, retracted = self._stability.update(reading.translation, reading.settled, heard)
         partial = Partial(
@@ -271,17 +240,15 @@ class Utterance:
             acts=reading.acts,
             times=reading.times,
         )
-        self._seconds += perf_counter() - began
         if partial == self._shown or (self._shown is None and not partial.source):
             return None
         self._shown = partial
         return attrs.evolve(partial, at=round(self._step.time, 3), retracted=retracted)
 
     async def _finish(self, steps: Iterable[Step], length: float) -> Result:
-        before = self._seconds
-        if self._guess is not None or self._growing is not None:
-            self._free = before  # for live input the deadline runs from here
-        run = await self._play(steps, length=length, finish=True)
+        before = self._effort.seconds
+        self._effort.start_deadline(self._step.time, length)
+        run = await self._play(steps, finish=True)
         async with self._working():
             reading = _reading.read(run, self._step.frontier, final=True)
             result = Result(
@@ -304,12 +271,12 @@ class Utterance:
 
     def _stats(self, run: Run, before_end: float) -> Stats:
         return Stats(
-            seconds=round(self._seconds, 6),
-            wait=round(self._seconds - before_end, 6),
+            seconds=round(self._effort.seconds, 6),
+            wait=round(self._effort.seconds - before_end, 6),
             edges=sum(layer.made for layer in run.layers.by_stage.values()),
             tasks=sum(actor.tasks for actor in run.actors),
             pruned=sum(actor.pruned for actor in run.actors),
-            cut_short=self._cut_short,
+            cut_short=self._effort.cut_short,
         )
 
     def _check_open(self) -> None:
@@ -323,3 +290,8 @@ def _drained(decoder: Decoder) -> list[Step]:
     steps = list(decoder.steps)
     decoder.steps.clear()
     return steps
+
+
+def _ended(decoder: Decoder) -> Iterator[Step]:
+    decoder.end()
+    yield from _drained(decoder)
