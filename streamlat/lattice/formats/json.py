@@ -61,13 +61,13 @@ def _lattice(text: str, id: str, line: int) -> Lattice:
                 f"the lattice has version {shown(str(version))} and this reader knows {_VERSION}; "
                 "upgrade streamlat"
             )
-        case {"arcs": list(arcs), "start": start, "finals": list(finals)}:
-            times, scale = record.get("times") or [], record.get("lm_scale")
+        case {"arcs": list(arcs), "start": start, "finals": list(finals), **rest}:
+            times, scale = rest.get("times") or [], rest.get("lm_scale")
             if not isinstance(times, list):
                 raise _wrong(times, "a list of times")
             return build(
                 map(_arc, arcs),
-                id=str(record.get("id", id)),
+                id=str(rest.get("id", id)),
                 start=_vertex(start),
                 finals=dict(map(_final, finals)),
                 times=dict(enumerate(map(_real, times))),
