@@ -44,9 +44,10 @@ def check(
     trials = [t for t in trials_of(loaded) if examples and only in (t.example.place.file or "")]
     for error in failures(loaded, trials):
         report(Finding(error))
+    tried = len({trial.example for trial in trials})
     faults = sum(seen.values())
     counts = _count(faults, "fault"), _count(len(seen) - faults, "warning")
-    say(f"{loaded.name}: {', '.join(counts)}; {_count(len(trials), 'example')} tried")
+    say(f"{loaded.name}: {', '.join(counts)}; {_count(tried, 'example')} tried")
     raise typer.Exit(int(faults > 0))
 
 

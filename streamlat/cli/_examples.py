@@ -43,8 +43,13 @@ def trials_of(pack: Pack) -> list[Trial]:
 
 
 def failures(pack: Pack, trials: list[Trial]) -> Iterator[GrammarError]:
+    """A file may serve several grammars, and then its examples need hold in just one."""
     interpreter = None
+    failed: dict[Example, str] = {}
+    passed = set()
     for example, rule, grammar in trials:
+        if example in passed:
+            continue
         try:
             reason = rule and _unparsed(pack.source, example.text, rule, grammar)
             if not reason and (example.translation is not None or rule is None):
@@ -53,6 +58,11 @@ def failures(pack: Pack, trials: list[Trial]) -> Iterator[GrammarError]:
         except StreamlatError as error:
             reason = f"fails: {error}"
         if reason:
+            failed.setdefault(example, reason)
+        else:
+            passed.add(example)
+    for example, reason in failed.items():
+        if example not in passed:
             yield example.place.error(f"the example {example.text!r} {reason}")
 
 

@@ -211,7 +211,7 @@ def _transfer(pack: Pack) -> Iterator[Finding]:
     yield from _shadowed(transfers)
     patterns = [rule.pattern for rule in (*rewrites, *transfers)]
     patterns += (pattern for c in compositions for pattern in c.patterns if pattern)
-    yield from _untranslated(source, {word for pattern in patterns for word in words_in(pattern)})
+    yield from _untranslated(pack, {word for pattern in patterns for word in words_in(pattern)})
 
 
 def _shadowed(rules: Iterable[TransferRule]) -> Iterator[Finding]:
@@ -224,8 +224,10 @@ def _shadowed(rules: Iterable[TransferRule]) -> Iterator[Finding]:
             first[rule.text] = rule
 
 
-def _untranslated(source: Language, in_rules: set[tuple[str, str]]) -> Iterator[Finding]:
-    lexicon = source._lexicon
+def _untranslated(pack: Pack, in_rules: set[tuple[str, str]]) -> Iterator[Finding]:
+    """Names need no translation, and are told by the capitals of their kind in both languages."""
+    lexicon, meanings = pack.source._lexicon, pack._compiler.meanings
+    names = meanings(pack.source.code).capitalised & meanings(pack.target.code).capitalised
     for entry in lexicon.entries:
         if entry.partner >= 0 or not entry.analysed or entry.description.only == "generation":
             continue
@@ -234,7 +236,7 @@ def _untranslated(source: Language, in_rules: set[tuple[str, str]]) -> Iterator[
         except GrammarError:
             continue  # reported with the words
         for term in meaning.walk() if meaning else ():
-            if term.word is None or (term.kind, term.word) in in_rules:
+            if term.word is None or term.kind in names or (term.kind, term.word) in in_rules:
                 continue
             if all(other.partner < 0 for other, _ in lexicon.senses(term)):
                 word = Term(term.kind, term.word)

@@ -47,7 +47,7 @@ _WORD_CODE = tuple(
     f"packs/_{name}.py"
     for name in (
         *("compiler", "lines", "description", "inflection", "morphology", "spelling"),
-        *("words", "indexes", "shelf"),
+        *("words", "forms", "indexes", "shelf"),
     )
 )
 

@@ -79,3 +79,14 @@ def test_explain_says_why_generation_fails(folder, capsys):
 def test_explain_needs_an_input(capsys):
     assert main(["explain"]) == 2
     assert "--text" in capsys.readouterr().err
+
+
+def test_a_name_needs_no_translation(folder, append):
+    append("de.inflection", "class name = name[] {name.$}")
+    append("others.words", "[de name]\nXaver")
+    assert main(["check", str(folder), "--no-examples"]) == 0
+
+
+def test_a_file_in_two_grammars_needs_its_examples_to_hold_in_one(folder, append):
+    append("de-phrases.rules", 'include "de-compounds.rules".')
+    assert main(["check", str(folder)]) == 0
