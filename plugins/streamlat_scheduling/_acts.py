@@ -104,7 +104,7 @@ def _stance(remark: Remark, mood: Move) -> Move | None:
             return None
         available = "free" in cues and "place" not in cues and not remark.mentions
         return Move.ACCEPTANCE if approves or available else None
-    if mood.refuses or remark.link == "but":
+    if mood.refuses or remark.link in ("but", "if"):
         return None
     if mood is Move.ACCEPTANCE and (approves or "suggest" not in cues or "then" in cues):
         return Move.ACCEPTANCE

@@ -30,7 +30,11 @@ def find_days(said: Said, today: date, *, past: bool = False) -> Days | None:
     try:
         if said.ahead is not None:
             return _ahead(said, said.ahead, today)
-        return _choose(said, today, past)
+        days = _choose(said, today, past)
+        if days is not None and days[1] < today and said.which == "coming" and not past:
+            shifts = {slot: 1 for slot in said.slots() if slot.endswith("_shift")}
+            return _choose(Said(**said.slots() | shifts), today, past)
+        return days
     except (ValueError, OverflowError):  # before the year 1 or after 9999
         return None
 

@@ -18,6 +18,7 @@ from ._terms import TIME_KINDS, atom, spans_of, under
 # Roles that a phrase gets from the clause around it.
 _OUTER_ROLES = ("topic", "wh", "focus", "neg", "link", "tone", "dropped")
 _CLOCK_SIGNS = ("mod", "part", "meridiem")
+_ASIDES = ("relative", "indirect")
 _QUESTIONS = ("question", "wh")
 
 
@@ -155,13 +156,18 @@ class _Fragment:
         mentions: list[Mention] = []
         self.found.append((remark, mentions))
         todo = [(term, False)]
+        asides: set[Term] = set()  # "I wonder what suits you" approves of nothing
         corrected = False  # the "not" of "not on Monday but on Tuesday" is Monday's alone
         while todo:
             inner, excepted = todo.pop()
             if inner is not term and inner.kind == "sub":
                 self.open(inner, *self.span(inner, first, last), None)
                 continue
+            if inner is not term and atom(inner, "form") in _ASIDES:
+                asides.update(inner.walk())
             cues = self.cues.of_term(inner)
+            if inner in asides:
+                cues -= {"suits", "settle", "clash", "negation"}
             if _is_time(inner):
                 if "neg" in inner and (has_verb or inner is not term):
                     cues.discard("negation")

@@ -163,8 +163,9 @@ def _said(term: Term) -> Said | None:
     said = Said(**slots)
     for frame in under(term, "of"):
         around = _said(frame) or Said()
-        if not around.slots():  # "the end of the month" is this month's
+        if not around.slots():  # "the end of the month" is the coming one
             around = _said(frame.with_role("which", Term("this"))) or around
+            around = attrs.evolve(around, which="coming") if around.slots() else around
         said = said.join(around) or said
     return said
 

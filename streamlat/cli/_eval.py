@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .._errors import InputError, StreamlatError
+from .._errors import GrammarError, InputError, StreamlatError
 from . import _options as o
 from ._app import make_app
 from ._eval_cases import Case, read_cases
@@ -78,6 +78,8 @@ def evaluate(
                 case.lattice or case.text or "", id=case.id, now=case.now
             )
         except StreamlatError as error:
+            if isinstance(fault := error.__cause__ or error, GrammarError):
+                raise fault from None  # every other case would meet it too
             failed += 1
             if isinstance(case, Case) and not (isinstance(error, InputError) and error.file):
                 error = InputError(str(error), file=case.file, line=case.line)
