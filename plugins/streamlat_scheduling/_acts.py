@@ -65,7 +65,7 @@ def _move(remark: Remark, mood: Move) -> Move:
         return Move.NONE
     if remark.link in ("because", "for") and mood.refuses and not cues & {"suits", "free"}:
         return Move.REASON
-    if "open" in cues and (remark.asks or "arrange" in cues) and "suggest" not in cues:
+    if "open" in cues and (remark.asks or "arrange" in cues):
         return Move.REQUEST
     if not remark.asks and (stance := _stance(remark, mood)) is not None:
         return stance

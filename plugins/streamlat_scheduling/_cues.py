@@ -6,18 +6,18 @@ import functools
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from streamlat import GrammarError
-from streamlat.meaning import Pattern, Roles, Term, parse_pattern
+from streamlat.meaning import Pattern, Roles, Template, Term, parse_pattern, parse_template
 from streamlat.packs import Language, Pack, read_text
 
-UNITS = ("minute", "hour", "day", "week", "month")
 CUES = frozenset(
     {
         *("greeting", "goodbye", "parting", "thanks", "yes", "no", "regret"),
         *("negation", "harmless", "suits", "free", "clash", "cancel", "busy", "settle"),
         *("suggest", "tentative", "meeting", "arrange", "open", "place", "then"),
-        *("past", "except", "move", "now", "ahead", *UNITS),
+        *("past", "except", "move", "time"),
     }
 )
 
@@ -33,6 +33,7 @@ class Cues:
         self._key = language.key
         self._patterns: dict[tuple[str | None, str | None], list[tuple[str, Pattern]]] = {}
         self._phrases: dict[str, list[tuple[str, tuple[str, ...]]]] = {}
+        self._times: dict[tuple[str | None, str | None], list[tuple[Pattern, Template]]] = {}
         for path in paths:
             self._read(path, language.roles)
 
@@ -41,6 +42,15 @@ class Cues:
         heads = {(term.kind, term.word), (term.kind, None), (None, None)}
         rows = (row for head in heads for row in self._patterns.get(head, ()))
         return {cue for cue, pattern in rows if pattern.match(term, {})}
+
+    def time_of(self, term: Term) -> Term | None:
+        """The time term that an ordinary phrase stands for, by the first line that matches."""
+        for head in ((term.kind, term.word), (term.kind, None), (None, None)):
+            for pattern, template in self._times.get(head, ()):
+                bindings: dict[str, Any] = {}
+                if pattern.match(term, bindings):
+                    return time if isinstance(time := template.build(bindings), Term) else None
+        return None
 
     def of_words(self, words: Sequence[str]) -> Iterator[tuple[int, str]]:
         """Each cue whose phrase is among the words, with the place of its last word."""
@@ -63,6 +73,14 @@ class Cues:
                         raise GrammarError(f"there is no cue {text!r}; indent it, or use {known}")
                 elif cue is None:
                     raise GrammarError("put the name of a cue, at the margin, before its patterns")
+                elif cue == "time":
+                    left, arrow, right = text.partition("=>")
+                    if not arrow:
+                        raise GrammarError("under time, write pattern => time term")
+                    pattern = parse_pattern(_spelt_out(left), roles)
+                    row = pattern, parse_template(right, roles)
+                    for head in pattern.heads:
+                        self._times.setdefault(head, []).append(row)
                 elif text.startswith('"'):
                     for phrase in _WORD.findall(text):
                         if keys := tuple(map(self._key, phrase.strip('"').split())):

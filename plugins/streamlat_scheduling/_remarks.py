@@ -10,8 +10,7 @@ import attrs
 from streamlat.meaning import Term
 from streamlat_milc import Meaning, Part
 
-from ._cues import UNITS, Cues
-from ._said import Said
+from ._cues import Cues
 from ._spans import Span, combine_all
 from ._terms import TIME_KINDS, atom, spans_of, under
 
@@ -174,32 +173,18 @@ class _Fragment:
                     excepted = True
                 mentions += self.mentions(inner, first, last, excepted)
                 corrected |= atom(inner, "conj") == "but_rather"
-            elif length := self.length(inner, cues):
-                mentions.append(Mention(spans_of(length), [self.words(inner, first, last)]))
-                todo += (
-                    (m, excepted)
-                    for m in under(under(inner, "obj")[0] if "ahead" in cues else inner, "mod")
-                )
-            elif "now" in cues:
-                mentions.append(Mention([Span(Said(instant=0))], [self.words(inner, first, last)]))
+            elif (time := self.cues.time_of(inner)) is not None:
+                if spans := spans_of(time):
+                    words = self.words(inner, first, last)
+                    mentions.append(Mention(spans, [words] * len(spans), excepted))
+                nouns = under(inner, "obj") or [inner]
+                todo += ((modifier, excepted) for modifier in under(nouns[0], "mod"))
             else:
                 inside = excepted or "except" in cues
                 todo += ((v, inside) for _, v in reversed(inner.roles) if isinstance(v, Term))
             remark.cues |= cues if inner is term else cues - {"parting", "yes", "no"}
         if corrected:
             remark.cues.discard("negation")
-
-    def length(self, term: Term, cues: set[str]) -> Term | None:
-        """The time term for "two hours" or "in two hours", if they were read as plain nouns."""
-        if "ahead" in cues and isinstance(noun := term.get("obj"), Term):
-            length = self.length(noun, self.cues.of_term(noun))
-            return length and Term("when", roles=[("relation", Term("in")), ("time", length)])
-        unit = next((unit for unit in UNITS if unit in cues), None)
-        if unit is None:
-            return None
-        return Term("duration", roles=[("unit", Term(unit))]).with_role(
-            "count", *term.all("count")[:1]
-        )
 
     def mentions(self, term: Term, first: int, last: int, excepted: bool) -> Iterator[Mention]:
         items = under(term, "item")
