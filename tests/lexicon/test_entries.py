@@ -29,7 +29,7 @@ def test_the_number_of_lemmas_without_names():
 def test_every_lemma_of_one_word_can_be_read(german, lemmas):
     # An adjective that only stands before a noun is listed by its stem.
     listed = {
-        (bare(lemma), "e" if "attributive" in tags else "")
+        (bare(lemma), "e" if "attributive" in tags and lemma[-1] != "e" else "")
         for lemma, tags, arrow, _ in lines("verbs", "nouns", "adjectives", "adverbs", "names")
         if arrow != "<=" and " " not in lemma
     }
