@@ -117,11 +117,14 @@ class Agenda(Generic[T]):
         self._serial += 1
         fields = (priority, self._serial, task, priority if cost is None else cost, rivals, vertex)
         entry = tuple.__new__(_Entry, fields)
-        if old is None and self._beam is None and self._undo is None:
+        if old is None and self._undo is None:  # The usual case, spared three calls.
             self._known[task] = (entry, _WAITING)
             self._queue.add(entry)
-            return
-        self._change(task, entry, _WAITING)
+            if self._beam is None:
+                return
+            self._rank(task, entry)
+        else:
+            self._change(task, entry, _WAITING)
         if self._pruned and self._beam is not None:
             if old is not None and (entry.cost >= old[0].cost or priority >= old[0].priority):
                 self._wake(old[0])
@@ -168,9 +171,10 @@ class Agenda(Generic[T]):
             rank = bisect_left(rivals, (entry.cost, entry.serial))
             if rank >= min(beam.rivals or math.inf, len(rivals) * (beam.share or 1)):
                 return False
-        return (
-            beam.tasks is None or bisect_left(self._by_vertex[entry.vertex], entry[:2]) < beam.tasks
-        )
+        if beam.tasks is None:
+            return True
+        others = self._by_vertex[entry.vertex]
+        return len(others) <= beam.tasks or bisect_left(others, entry[:2]) < beam.tasks
 
     def _wake(self, near: _Entry) -> None:
         for ranking in (self._by_rivals.get(near.rivals), self._by_vertex.get(near.vertex)):

@@ -121,7 +121,10 @@ class Graph:
                 pairs.append((links[feature], node))
             else:
                 links[feature] = node
-        leaves = mine | b.leaves
+        leaves = mine | b.leaves if mine else b.leaves
+        if not leaves or (not links and not (mine and b.leaves)):
+            a.leaves = leaves
+            return
         values = dict(leaves)
         if len(values) < len(leaves):
             theirs = dict(b.leaves)

@@ -128,10 +128,7 @@ def head_sort(category: FeatureStructure) -> Sort:
 
 def intern(types: Types, code: Code) -> FeatureStructure:
     """The one structure that has this code."""
-    found = types._interned.get(code)
-    if found is None:
-        found = types._interned[code] = FeatureStructure(types, code)
-    return found
+    return types._interned.setdefault(code, FeatureStructure(types, code))
 
 
 def finish(graph: Graph, root: Node) -> FeatureStructure:

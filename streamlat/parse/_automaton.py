@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from ..fs import FeatureStructure, unify
 from ..fs._structure import absorb
@@ -54,34 +54,51 @@ class Variant:
         """Whether no two categories share anything, so that each can be checked alone."""
 
 
-class _Thread:
-    """A variant that has found `step` daughters.
+class _Step:
+    """A place in a variant: the daughter that is looked for there, and the place after it."""
 
-    The last of them is `pending`: it is unified only when a candidate for the next one turns up.
-    """
-
-    __slots__ = ("next", "pending", "signature", "step", "structure", "variant")
+    __slots__ = ("index", "key", "leftwards", "next", "signature", "slot", "variant")
 
     def __init__(
-        self, variant: Variant, step: int, structure: FeatureStructure, signature: int
+        self, variant: Variant, index: int, key: Key, signature: int, following: _Step | None
     ) -> None:
         self.variant = variant
+        self.index = index
+        self.slot = str(index + 1)
+        self.key = key
+        self.leftwards = index < variant.order[0]
+        self.signature = signature
+        self.next = following
+
+
+class _Thread:
+    """A variant at one step, with what its daughters so far have made of its structure.
+
+    The last daughter is `pending`, in its slot: it is unified only when a candidate for the next
+    one turns up, which for most threads is never.
+    """
+
+    __slots__ = ("next", "pending", "signature", "step", "structure")
+    next: dict[Symbol, _Thread | Symbol | Literal[False]]
+
+    def __init__(
+        self, step: _Step, structure: FeatureStructure, pending: tuple[str, FeatureStructure] | None
+    ) -> None:
         self.step = step
         self.structure = structure
-        self.signature = signature
-        self.pending: FeatureStructure | None = None
-        self.next: dict[Symbol, _Thread | Symbol | None] = {}
+        self.signature = step.signature
+        self.pending = pending
+        if pending is None:
+            self.next = {}
 
 
-class Move(NamedTuple):
-    """What one more daughter leads to: the rules that go on, and those that are complete."""
-
-    state: State | None
-    mothers: tuple[tuple[Symbol, Variant], ...]
-    leftwards: bool
+Move: TypeAlias = "tuple[State | None, tuple[tuple[Symbol, Variant], ...], bool]"
+"""What one more daughter leads to: the rules that go on, those that are complete, and whether it
+was found leftwards."""
+_Ports: TypeAlias = "tuple[tuple[Key, Port], ...]"
 
 
-class Port(dict[Symbol, Move | None]):
+class Port(dict[Symbol, "Move | None"]):
     """The moves of those threads of a state that want the same class on the same side."""
 
     __slots__ = ("automaton", "builds", "leftwards", "parts", "threads")
@@ -103,7 +120,7 @@ class State:
 
     __slots__ = ("empty_moves", "left", "predicts", "right")
 
-    def __init__(self, left: list[tuple[Key, Port]], right: list[tuple[Key, Port]]) -> None:
+    def __init__(self, left: _Ports, right: _Ports) -> None:
         self.left = left
         self.right = right
         self.predicts: int | None = None
@@ -135,16 +152,12 @@ class Automaton:
         self._stated = {self._keys[category] for category in grammar.goals + grammar.skips}
         self._quick = QuickCheck(grammar.types)
         self._symbols: dict[FeatureStructure | str, Symbol] = {}
-        self._static: dict[tuple[Variant, int], _Thread] = {}
-        self._unified: dict[tuple[Variant, int, FeatureStructure], _Thread] = {}
+        self._threads: dict[tuple[_Step, FeatureStructure], _Thread] = {}
         self._states: dict[tuple[_Thread, ...], State] = {}
         self.variants = [
             Variant(rule, order) for rule in grammar.rules for order in _orders(rule, from_head)
         ]
-        for variant in self.variants:
-            for step in range(1, 0 if variant.plain else len(variant.order)):
-                self._thread(variant, step)
-        self.start = self._state(tuple(self._thread(v, 0) for v in self.variants if v.order))
+        self.start = self._state(tuple(self._first_thread(v) for v in self.variants if v.order))
 
     @staticmethod
     def of(grammar: Grammar, *, from_head: bool) -> Automaton:
@@ -177,79 +190,75 @@ class Automaton:
         self.size += 1
         signature = symbol.signature
         threads, mothers = [], []
-        for thread in [thread for thread in port.threads if not thread.signature & signature]:
+        for thread in port.threads:
+            if thread.signature & signature:
+                continue
             if thread.pending is not None:
-                self._unify_pending(thread, thread.pending)
+                self._unify_pending(thread, *thread.pending)
                 if thread.signature & signature:
                     continue
-            try:
-                result = thread.next[symbol]
-            except KeyError:
+            result = thread.next.get(symbol)
+            if result is None:
                 result = thread.next[symbol] = self._advance(thread, symbol.category)
-            if isinstance(result, Symbol):
-                mothers.append((result, thread.variant))
-            elif result is not None:
+            if type(result) is _Thread:
                 threads.append(result)
+            elif type(result) is Symbol:
+                mothers.append((result, thread.step.variant))
         if not threads and not mothers:
             return None
-        state = self._state(tuple(threads)) if threads else None
-        return Move(state, tuple(mothers), port.leftwards)
+        return self._state(tuple(threads)) if threads else None, tuple(mothers), port.leftwards
 
     def _state(self, threads: tuple[_Thread, ...]) -> State:
         state = self._states.get(threads)
         if state is None:
-            left: dict[Key, list[_Thread]] = {}
-            right: dict[Key, list[_Thread]] = {}
+            left: dict[Key, Port] = {}
+            right: dict[Key, Port] = {}
             for thread in threads:
-                order = thread.variant.order
-                index = order[thread.step]
-                side = left if index < order[0] else right
-                side.setdefault(self.key(thread.variant.rule, index), []).append(thread)
-            state = self._states[threads] = State(
-                [(key, Port(self, group, True)) for key, group in left.items()],
-                [(key, Port(self, group, False)) for key, group in right.items()],
-            )
+                step = thread.step
+                side = left if step.leftwards else right
+                if step.key in side:
+                    side[step.key].threads.append(thread)
+                else:
+                    side[step.key] = Port(self, [thread], step.leftwards)
+            state = self._states[threads] = State(tuple(left.items()), tuple(right.items()))
         return state
 
-    def _thread(self, variant: Variant, step: int) -> _Thread:
-        """The thread that has learnt nothing from the daughters before this one."""
-        thread = self._static.get((variant, step))
-        if thread is None:
-            structure = variant.rule.structure
-            signature = self._quick.of_daughter(structure, str(variant.order[step] + 1))
-            thread = self._static[variant, step] = _Thread(variant, step, structure, signature)
-        return thread
+    def _first_thread(self, variant: Variant) -> _Thread:
+        rule, step = variant.rule, None
+        for index in reversed(variant.order):
+            category = rule.daughters[index].category
+            is_atom = category is None or isinstance(category.value, str)
+            signature = 0 if is_atom else self._quick.of_daughter(rule.structure, str(index + 1))
+            step = _Step(variant, index, self.key(rule, index), signature, step)
+        assert step is not None
+        return _Thread(step, rule.structure, None)
 
     def _advance(
         self, thread: _Thread, category: FeatureStructure | None
-    ) -> _Thread | Symbol | None:
-        variant, step, structure = thread.variant, thread.step, thread.structure
-        index = variant.order[step]
-        is_last = step + 1 == len(variant.order)
-        if variant.plain:
-            wanted = variant.rule.daughters[index].category
-            if wanted and category and unify(wanted, category) is None:
-                return None
-            return self.symbol(variant.rule.mother) if is_last else self._thread(variant, step + 1)
-        if is_last:
-            if category is None:
-                return self.symbol(structure.at(0))
-            mother = absorb(structure, str(index + 1), category, keep="0")
-            return self.symbol(mother) if mother else None
-        following = _Thread(variant, step + 1, structure, self._thread(variant, step + 1).signature)
-        following.pending = category
-        return following
+    ) -> _Thread | Symbol | Literal[False]:
+        step, structure = thread.step, thread.structure
+        if category is not None and not step.variant.plain:
+            if step.next is not None:
+                return _Thread(step.next, structure, (step.slot, category))
+            mother = absorb(structure, step.slot, category, keep="0")
+            return self.symbol(mother) if mother else False
+        rule = step.variant.rule
+        wanted = rule.daughters[step.index].category
+        if wanted and category and unify(wanted, category) is None:
+            return False
+        if step.next is None:
+            return self.symbol(rule.mother if structure is rule.structure else structure.at(0))
+        return self._threads.setdefault((step.next, structure), _Thread(step.next, structure, None))
 
-    def _unify_pending(self, thread: _Thread, category: FeatureStructure) -> None:
-        variant, step = thread.variant, thread.step
+    def _unify_pending(self, thread: _Thread, slot: str, category: FeatureStructure) -> None:
+        structure = absorb(thread.structure, slot, category)
         thread.pending = None
-        structure = absorb(thread.structure, str(variant.order[step - 1] + 1), category)
         if structure is None:
             thread.signature = 1
             return
-        twin = self._unified.setdefault((variant, step, structure), thread)
-        thread.structure, thread.next = structure, twin.next
+        thread.structure = structure
+        twin = self._threads.setdefault((thread.step, structure), thread)
         if twin is thread:
-            thread.signature = self._quick.of_daughter(structure, str(variant.order[step] + 1))
+            thread.signature, thread.next = self._quick.of_daughter(structure, thread.step.slot), {}
         else:
-            thread.signature = twin.signature
+            thread.signature, thread.next = twin.signature, twin.next

@@ -54,7 +54,7 @@ def empties_of(automaton: Automaton) -> Empties:
         here = Vertex(None)
         for variant in automaton.variants:
             if not variant.order:
-                move = Move(None, ((automaton.symbol(variant.rule.mother), variant),), False)
+                move = (None, ((automaton.symbol(variant.rule.mother), variant),), False)
                 chart.apply(move, root, None, NO_GAP, here, here)
         for item in queue:
             chart.process(item)

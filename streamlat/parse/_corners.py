@@ -75,7 +75,7 @@ class Corners:
         """The part of a port whose rules build a wanted class, and none of the known ones."""
         masks = self._masks
         if port.builds is None or port.parts is None:
-            port.builds = reduce(or_, [masks[t.variant.rule.mother] for t in port.threads])
+            port.builds = reduce(or_, [masks[t.step.variant.rule.mother] for t in port.threads])
             port.parts = {}
         wanted &= port.builds
         if not wanted:
@@ -86,7 +86,7 @@ class Corners:
             threads = [
                 thread
                 for thread in port.threads
-                if (mask := masks[thread.variant.rule.mother]) & wanted and not mask & known
+                if (mask := masks[thread.step.variant.rule.mother]) & wanted and not mask & known
             ]
             port.parts[key] = Port(self._automaton, threads, port.leftwards) if threads else None
         return port.parts[key]

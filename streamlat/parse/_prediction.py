@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 
+from ..fs._types import remember
 from ._automaton import Automaton, Port
 from ._chart import Chart, Empties
 from ._corners import Corners
@@ -30,19 +31,23 @@ class PredictingChart(Chart):
         super().__init__(automaton, empties, schedule, forest=forest, undo=undo)
         self._corners = Corners.of(automaton)
         self._always = self._corners.below(automaton.grammar.skips)
+        self._allowed: dict[object, list[tuple[Active, Port]]] = {}
 
     def anchor(self, vertex: Vertex) -> None:
         """Await the goals at a vertex."""
         self._await(vertex, self._corners.below(self.automaton.grammar.goals))
 
     def _seeds(self, key: Key, vertex: Vertex) -> Iterable[tuple[Active, Port]]:
-        restrict = self._corners.restrict
-        return [
-            (active, part)
-            for active, port in self.empties.seeds.get(key, ())
-            for wanted, known in vertex.expected
-            if (part := restrict(port, wanted | self._always, known)) is not None
-        ]
+        seeds = self._allowed.get((key, vertex.expected))
+        if seeds is None:
+            seeds = [
+                (active, part)
+                for active, port in self.empties.seeds.get(key, ())
+                for wanted, known in vertex.expected
+                if (part := self._corners.restrict(port, wanted | self._always, known)) is not None
+            ]
+            remember(self._allowed, (key, vertex.expected), seeds, 1000)
+        return seeds
 
     def _wait(self, active: Active) -> None:
         super()._wait(active)
