@@ -73,7 +73,10 @@ def _mark(meaning: Meaning) -> str:
         return "!"
     if "," in meaning.closing:
         return ","
-    return "." if meaning.complete or set(meaning.closing) & set(".;:…") else ""
+    if meaning.clause or set(meaning.closing) & set(".;:…"):
+        return "."
+    # A phrase or a formula that stands alone mostly leads into what follows.
+    return "," if meaning.complete else ""
 
 
 def _cover(

@@ -11,7 +11,7 @@ from ..fs._types import remember
 
 V = TypeVar("V")
 
-_MOST_OPEN = 512
+_MOST_OPEN = 64
 
 
 class _Pages:

@@ -53,3 +53,14 @@ async def test_revisions_end_as_the_last_guess_would(make_pack, partials):
         "The owl seeks the mouse. The dog is hungry. The cats will not see it. "
         "The owl seeks the mouse. The dog is hungry."
     )
+
+
+def test_what_is_no_clause_leads_on_with_a_comma(make_pack):
+    grammar = make_pack().folder / "de-clauses.rules"
+    before = grammar.read_text("utf-8")
+    grammar.write_text(before + "rule aside: fragment -> adv.\n", "utf-8")
+    try:
+        result = Interpreter(make_pack()).translate("heute die Eule wartet der Hund wartet")
+    finally:
+        grammar.write_text(before, "utf-8")
+    assert result.translation == "Today, the owl waits. The dog waits."
