@@ -51,13 +51,14 @@ def monday_of(day: date) -> date:
 
 
 def _ahead(said: Said, ahead: tuple[int, int], today: date) -> Days | None:
-    rest = attrs.evolve(said, ahead=None)
+    rest = attrs.evolve(said, ahead=None, counted=None)
     named = {slot for slot in rest.only(range(DAY + 1)).slots() if slot != "which"}
-    base = (today, today) if named <= {"weekday", "weekend"} else _choose(rest, today, False)
+    in_that_week = not said.counted and named <= {"weekday", "weekend"}  # "Monday in two weeks"
+    base = (today, today) if in_that_week else _choose(rest, today, False)
     if base is None:
         return None
     day = add_months(base[base[0] < base[1] and ahead > (0, 0)], ahead[0]) + timedelta(ahead[1])
-    if named and named <= {"weekday", "weekend"}:  # "Monday in two weeks"
+    if named and in_that_week:
         return _in_week(rest, monday_of(day))
     return day, day
 
@@ -78,7 +79,7 @@ def _choose(said: Said, today: date, past: bool) -> Days | None:
         return _nearby(said, today, past)
 
     shift = SHIFTS.get(said.which or "", 0)
-    step = -1 if past or shift < 0 else 1
+    step = -1 if shift < 0 or (past and not shift) else 1
     found = list(_candidates(said, today, step))
     if not _is_anchored(said):
         if shift < 0:

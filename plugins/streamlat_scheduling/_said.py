@@ -13,7 +13,7 @@ _GRAINS = (
     ("year", "year_shift"),
     ("month", "month_shift", "quarter", "quarter_shift"),
     ("week", "week_shift", "week_nth", "week_number", "weekend", "section"),
-    ("day", "day_shift", "weekday", "weekday_nth", "holiday", "which", "ahead", "near"),
+    ("day", "day_shift", "weekday", "weekday_nth", "holiday", "which", "ahead", "counted", "near"),
     ("part",),
     ("hour", "minute", "exact", "instant"),
 )
@@ -64,6 +64,7 @@ class Said:
     holiday: str | None = None
     which: str | None = None
     ahead: tuple[int, int] | None = None  # months and days on from what the other slots name
+    counted: bool | None = None  # `ahead` starts at a weekday, and does not pick its week
     near: int | None = None  # days on from the day last spoken of
     part: str | None = None
     hour: int | None = None

@@ -101,7 +101,8 @@ def _upper(duration: Term) -> Term | None:
 def _moved(said: Said, duration: Term, sign: int) -> Said:
     months, seconds = _length(duration)
     if atom(duration, "unit") not in _SECONDS:
-        return attrs.evolve(said, ahead=(sign * months, sign * round(seconds / _DAY_SECONDS)))
+        ahead = sign * months, sign * round(seconds / _DAY_SECONDS)
+        return attrs.evolve(said, ahead=ahead, counted=bool(said.slots()) or None)
     if said.hour is not None:
         hour, minute = divmod(said.hour * 60 + (said.minute or 0) + sign * round(seconds / 60), 60)
         return attrs.evolve(said, hour=hour % 24, minute=minute)

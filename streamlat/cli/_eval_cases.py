@@ -81,6 +81,7 @@ def _case(
     if text is None and lattice is None:
         raise InputError(f'there is nothing to translate; give "{source}", "text" or "lattice"')
     now = _string(row, "now")
+    acts = _strings(row, "acts")
     keys = (f"{target}_refs", target, "translation")
     return Case(
         id=name,
@@ -90,7 +91,7 @@ def _case(
         lattice=lattice,
         now=now and moment(now).isoformat(),
         references=next(filter(None, (_strings(row, key) for key in keys)), None),
-        acts=_strings(row, "acts"),
+        acts=acts and [act.strip().lower() for act in acts],
         times=_times(row.get("times")),
         accept=_strings(row, "accept"),
     )
