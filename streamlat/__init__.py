@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from .chart import Edge
     from .feed import Word
     from .runtime import Context, Pipeline, Stage, StageSpec, Weights
+    from .session._clock import Clock, VirtualClock
+    from .session._follower import follow
     from .session._interpreter import Interpreter, stream, translate
     from .session._result import Fragment, Partial, Result, Stats
     from .session._utterance import Utterance
@@ -21,6 +23,8 @@ _HOMES = {
     ".chart": ["Edge"],
     ".feed": ["Word"],
     ".runtime": ["Context", "Pipeline", "Stage", "StageSpec", "Weights"],
+    ".session._clock": ["Clock", "VirtualClock"],
+    ".session._follower": ["follow"],
     ".session._interpreter": ["Interpreter", "stream", "translate"],
     ".session._result": ["Fragment", "Partial", "Result", "Stats"],
     ".session._utterance": ["Utterance"],
@@ -28,6 +32,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "Clock",
     "Context",
     "Edge",
     "Fragment",
@@ -48,8 +53,10 @@ __all__ = [
     "Translation",
     "UsageError",
     "Utterance",
+    "VirtualClock",
     "Weights",
     "Word",
+    "follow",
     "stream",
     "translate",
 ]

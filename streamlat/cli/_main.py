@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import gc
 import importlib
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -16,6 +18,9 @@ COMMANDS = {
     "demo": "Play a bundled lattice and watch the translation grow.",
     "translate": "Translate lattices or text.",
     "play": "Feed an input at the pace of speech and show the growing translation.",
+    "serve": "Translate what recognizers send to a socket.",
+    "send": "Play an input to a server and show its replies.",
+    "listen": "Send audio to a recognizer and translate its guesses.",
     "lattice": "Measure, search, reduce, convert and draw lattices.",
     "parse": "Parse text or lattices with a grammar of your own.",
     "eval": "Score a pack on a test set, and list its worst cases.",
@@ -58,8 +63,17 @@ def _run(args: Sequence[str]) -> int:
     return 0
 
 
+def calm_the_collector() -> None:
+    """It would else spend a third of the time on the pack and its memos, which stay."""
+    gc.set_threshold(50_000, 10, 20)
+
+
 def main(args: Sequence[str] | None = None) -> int:
     """Run a command line. Returns 0, 1 if an input failed, or 2 for a wrong call."""
+    calm_the_collector()
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     try:
         return _run(sys.argv[1:] if args is None else args)
     except StreamlatError as error:

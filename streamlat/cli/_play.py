@@ -3,21 +3,27 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import AsyncIterator
+from functools import partial
 from typing import Annotated
 
 import anyio
 import typer
 
 from ..feed._inputs import Utterance
+from ..feed._recordings import Recording
 from ..lattice import Lattice
 from ..lattice._format import FRAME_SHIFT
+from ..session._clock import Pacer
 from ..session._interpreter import Interpreter
 from ..session._lag import average_lagging, erasure
+from ..session._playback import Report, replay
 from ..session._result import Partial, Result
 from . import _options as o
 from . import _sources as s
 from ._app import make_app
 from ._display import display
+from ._output import complain
 from ._translate import own_now
 
 app = make_app()
@@ -56,20 +62,40 @@ def play(
         time_mapping=time_mapping,
         stable=stable,
     )
-    sources.run(lambda utterance: anyio.run(show, interpreter, utterance, speed, json))
+    sources.run(lambda u: anyio.run(show, interpreter, u, speed, json, partial(sources.report, u)))
 
 
-async def show(interpreter: Interpreter, utterance: Utterance, speed: float, json: bool) -> None:
+async def show(
+    interpreter: Interpreter,
+    utterance: Utterance,
+    speed: float,
+    json: bool,
+    report: Report = complain,
+) -> None:
     """Play one utterance, and report on standard error how well the output kept up."""
-    content, now = utterance.content, own_now(utterance)
+    id, now, file = utterance.id, own_now(utterance), utterance.file
+    replies: AsyncIterator[Partial | Result]
+    if (recording := utterance.recording) is None:
+        replies = interpreter.stream(utterance.content, id=id, now=now, speed=speed)
+    else:
+        pacer = Pacer(speed, None)
+        replies = replay(
+            interpreter, recording, id=id, now=now, file=file, report=report, pacer=pacer
+        )
     messages: list[Partial | Result] = []
     with display(json=json) as draw:
-        async for message in interpreter.stream(content, id=utterance.id, now=now, speed=speed):
+        async for message in replies:
             messages.append(message)
             draw(message.to_dict())
     result = messages[-1]
     assert isinstance(result, Result)
-    unit = "s" if isinstance(content, Lattice) and content.seconds else "words"
+    given = utterance.given
+    timed = (
+        given.timed
+        if isinstance(given, Recording)
+        else isinstance(given, Lattice) and given.seconds
+    )
+    unit = "s" if timed else "words"
     print(
         f"        final {1000 * result.stats.wait:.0f} ms after the last word, "
         f"erasure {erasure(messages):.2f}, average lagging {average_lagging(messages):.2f} {unit}",

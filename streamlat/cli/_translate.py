@@ -2,9 +2,16 @@
 
 from __future__ import annotations
 
+from functools import partial
+
+import anyio
+
 from .._errors import InputError, UsageError
 from ..feed._inputs import Utterance
 from ..lattice._format import FRAME_SHIFT
+from ..session._interpreter import Interpreter
+from ..session._playback import Report, replay
+from ..session._result import Result
 from ..session._settings import moment
 from . import _options as o
 from . import _sources as s
@@ -41,13 +48,27 @@ def translate(
     )
 
     def work(utterance: Utterance) -> None:
-        result = interpreter.translate(utterance.content, id=utterance.id, now=own_now(utterance))
+        result = result_of(interpreter, utterance, partial(sources.report, utterance))
         if json:
             say_json(result.to_dict())
         else:
             say(result.translation)
 
     sources.run(work)
+
+
+def result_of(interpreter: Interpreter, utterance: Utterance, report: Report) -> Result:
+    """Translate one input. `report` is told of each message in it that has to be dropped."""
+    id, now = utterance.id, own_now(utterance)
+    if (recording := utterance.recording) is None:
+        return interpreter.translate(utterance.content, id=id, now=now)
+
+    async def follow() -> Result:
+        replies = replay(interpreter, recording, id=id, now=now, file=utterance.file, report=report)
+        (result,) = [reply async for reply in replies if isinstance(reply, Result)]
+        return result
+
+    return anyio.run(follow)
 
 
 def own_now(utterance: Utterance) -> str | None:

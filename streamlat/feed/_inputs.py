@@ -1,4 +1,4 @@
-"""Turn the inputs of a command into utterances: files, folders, `-`, text and JSON Lines."""
+"""Turn the inputs of a command into utterances: files, folders, `-`, text, JSON and messages."""
 
 from __future__ import annotations
 
@@ -17,20 +17,29 @@ from .._text import decode
 from ..lattice import Lattice, Source, read_symbols
 from ..lattice._format import FRAME_SHIFT, json_value, open_source, shown
 from ..lattice._io import format_named, peek, recognise
-
-# Keys that show an object with a "text" to be a recognizer's message.
-_MESSAGE_KEYS = frozenset({"type", "result", "segments", "segment", "words", "arcs"})
+from ._recordings import Recording, holds_messages, recordings
+from .dialects._native import is_record
 
 
 @attrs.frozen
 class Utterance:
-    """One thing said: a line of text or a lattice. `now` is the input's own reference time."""
+    """One thing said: text, a lattice or messages. `now` is the input's own reference time."""
 
     id: str
-    content: str | Lattice
+    given: str | Lattice | Recording
     now: str | None = None
     file: str | None = attrs.field(default=None, kw_only=True, eq=False)
     line: int | None = attrs.field(default=None, kw_only=True, eq=False)
+
+    @property
+    def recording(self) -> Recording | None:
+        """The messages, if it came as a recognizer's."""
+        return self.given if isinstance(self.given, Recording) else None
+
+    @property
+    def content(self) -> str | Lattice:
+        """What was said. For messages that are still coming, this waits for their end."""
+        return self.given.content(self.id) if isinstance(self.given, Recording) else self.given
 
 
 class ForeignFile(InputError):
@@ -52,12 +61,12 @@ def read_inputs(
 ) -> Iterator[Utterance | InputError]:
     """Each utterance in order, or the error in its place. `text` comes first.
 
-    `format` is a lattice format's name, `text` or `jsonl`. With `needs_words`, word ids that no
-    symbol table names are an error.
+    `format` is a lattice format's name, `text`, `jsonl` or `messages`. With `needs_words`, word
+    ids that no symbol table names are an error.
     """
     if format is not None:
         format = format.lower()
-        if format not in (known := ["text", "jsonl", *plugins_of("format")]):
+        if format not in (known := ["text", "jsonl", "messages", *plugins_of("format")]):
             raise UsageError(f"there is no format named {format!r}; {suggest(format, known)}")
     table = None if symbols is None else read_symbols(symbols)
     for sentence in [text] if isinstance(text, str) else text or ():
@@ -98,10 +107,16 @@ def _walk(folder: Path) -> Iterator[Path]:
 
 
 def _read(source: Source, format: str | None) -> Iterator[Utterance | InputError]:
+    if format is None:
+        found, source = holds_messages(source)
+        format = "messages" if found else None
+    if format == "messages":
+        yield from _messages(source)
+        return
     head, source = peek(source)
     if format == "text":
         yield from _sentences(source)
-    elif format == "jsonl" or (format is None and _is_own_json(head[0])):
+    elif format == "jsonl" or (format is None and is_record(_object(head[0]) or {})):
         yield from _records(source)
     elif chosen := recognise(head) if format is None else format_named(format):
         for item in chosen.scan(source):
@@ -135,11 +150,6 @@ def _object(line: str) -> dict[str, object] | None:
     return value if isinstance(value, dict) else None
 
 
-def _is_own_json(line: str) -> bool:
-    keys = (_object(line) or {}).keys()
-    return "text" in keys and ("id" in keys or "now" in keys) and keys.isdisjoint(_MESSAGE_KEYS)
-
-
 def _refuse_other_data(head: Sequence[str], name: str) -> None:
     """Keep models, tables and the remains of lattices from being taken for sentences."""
     if "\\data\\" in head:
@@ -164,6 +174,16 @@ def _sentences(source: Source) -> Iterator[Utterance]:
     for line, text in enumerate(source.lines, 1):
         if text := text.strip():
             yield Utterance(id, text, file=source.name, line=line)
+
+
+def _messages(source: Source) -> Iterator[Utterance | InputError]:
+    for item in recordings(source):
+        if isinstance(item, InputError):
+            yield item
+        else:
+            line, recording = item
+            id = source.id if recording.start.id is None else recording.start.id
+            yield Utterance(id, recording, recording.start.now, file=source.name, line=line)
 
 
 def _records(source: Source) -> Iterator[Utterance | InputError]:

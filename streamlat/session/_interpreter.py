@@ -16,10 +16,12 @@ import attrs
 
 from .._errors import InputError, UsageError
 from .._registry import suggest
+from ..feed._guesses import SECONDS_A_WORD
 from ..feed._lattices import TimeMapping
 from ..lattice import Lattice
 from ..packs import Pack, load_pack
 from ..runtime import Context, Pipeline, Stage, StageSpec, Weights
+from ._clock import Clock, Pacer
 from ._result import Partial, Result
 from ._settings import Settings, moment
 from ._stability import Policy, check_policy
@@ -29,8 +31,6 @@ Source = Guess | os.PathLike[str]
 Now = datetime | str | None
 
 DEFAULT_PACK = "de-en"
-# Where an input has no times, playback takes this long for each word.
-_SECONDS_A_WORD = 0.35
 
 
 class Interpreter:
@@ -54,7 +54,7 @@ class Interpreter:
         deadline: float | None = None,
         shed: bool = False,
         time_mapping: TimeMapping = "exact",
-        stable: Policy = 6,
+        stable: Policy = 3,
         weights: Weights | None = None,
     ) -> None:
         if time_mapping not in (known := get_args(TimeMapping)):
@@ -122,20 +122,24 @@ class Interpreter:
             return await utterance._whole(content)
 
     async def stream(
-        self, source: Source, *, id: str | None = None, now: Now = None, speed: float = 0.0
+        self,
+        source: Source,
+        *,
+        id: str | None = None,
+        now: Now = None,
+        speed: float = 0.0,
+        clock: Clock | None = None,
     ) -> AsyncIterator[Partial | Result]:
-        """Yield each partial result, then the result. `speed` 1 is the pace of speech."""
-        if not 0 <= speed < math.inf:
-            raise UsageError(f"the speed must be 0 or more, not {speed}")
+        """Yield each partial result, then the result. `speed` 1 is the pace of speech.
+
+        With a `VirtualClock`, playback at any speed is exact and takes no waiting.
+        """
+        pacer = Pacer(speed, clock)
         content, id, now = _opened(source, id, now)
         timed = bool(content.seconds) if isinstance(content, Lattice) else type(content) is not str
-        began: float | None = None
 
         async def wait(time: float) -> None:
-            nonlocal began
-            began = anyio.current_time() if began is None else began
-            if speed:
-                await anyio.sleep_until(began + time * (1 if timed else _SECONDS_A_WORD) / speed)
+            await pacer.wait(time * (1 if timed else SECONDS_A_WORD))
 
         async with self.utterance(id=id, now=now) as utterance:
             async for message in utterance._stepwise(content, wait):
@@ -155,9 +159,10 @@ def stream(
     pack: Pack | str | os.PathLike[str] = DEFAULT_PACK,
     now: Now = None,
     speed: float = 0.0,
+    clock: Clock | None = None,
 ) -> AsyncIterator[Partial | Result]:
     """As `translate`, for `async for`: each partial result, and then the result."""
-    return Interpreter(pack).stream(source, now=now, speed=speed)
+    return Interpreter(pack).stream(source, now=now, speed=speed, clock=clock)
 
 
 def _weights_of(pack: Pack) -> Weights:

@@ -1,0 +1,143 @@
+"""`streamlat listen`: send audio to a recognizer, and translate its guesses as they come."""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+import signal
+from collections.abc import AsyncIterator
+from typing import Annotated
+
+import typer
+
+from .._errors import StreamlatError, UsageError
+from ..feed._audio import RATES, Audio, open_audio, open_microphone
+from ..feed.dialects import Message
+from ..feed.dialects._base import MAX_ALTERNATIVES
+from ..serve._vosk import recognize
+from ..session._clock import Pacer
+from ..session._follower import follow
+from ..session._interpreter import Interpreter
+from ..session._playback import as_they_come
+from . import _options as o
+from ._app import make_app
+from ._display import display
+from ._output import complain
+from ._send import CaOption, trust_of
+
+app = make_app()
+
+
+@app.command()
+def listen(
+    recognizer: Annotated[
+        str,
+        typer.Option(
+            "--recognizer", metavar="URL", help="A Vosk server, such as ws://localhost:2700."
+        ),
+    ],
+    audio: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[AUDIO]", help="A WAV file, or - for WAV or bare samples. Else the microphone."
+        ),
+    ] = None,
+    rate: Annotated[
+        int,
+        typer.Option(
+            "--rate",
+            metavar="HZ",
+            min=RATES[0],
+            max=RATES[-1],
+            help="For a microphone or bare samples.",
+        ),
+    ] = 16_000,
+    device: Annotated[
+        str | None, typer.Option("--device", metavar="NAME", help="The microphone.")
+    ] = None,
+    alternatives: Annotated[
+        int,
+        typer.Option(
+            "--alternatives",
+            metavar="N",
+            min=0,
+            max=MAX_ALTERNATIVES,
+            help="Ask for the N best wordings.",
+        ),
+    ] = 0,
+    speed: Annotated[
+        float,
+        typer.Option(
+            "--speed", metavar="X", help="1 plays a file at its own pace, 0 does not wait."
+        ),
+    ] = 0.0,
+    ca: CaOption = None,
+    pack: o.PackOption = "de-en",
+    now: o.NowOption = None,
+    dialogue: o.DialogueOption = False,
+    deadline: o.DeadlineOption = None,
+    stable: o.StableOption = None,
+    stages: o.WithOption = None,
+    json: Annotated[bool, typer.Option("--json", help="Print a server's messages.")] = False,
+) -> None:
+    """Send audio to a recognizer and translate its guesses. Ctrl-C ends the utterance."""
+    if not recognizer.startswith(("ws://", "wss://")):
+        raise UsageError(f"{recognizer!r} is no recognizer; give a Vosk server as ws://HOST:2700")
+    pacer, tls = Pacer(speed, None), trust_of(ca)
+    interpreter = o.interpreter_of(
+        pack=pack, stages=stages, now=now, dialogue=dialogue, deadline=deadline, stable=stable
+    )
+    source = open_microphone(device, rate=rate) if audio is None else open_audio(audio, rate=rate)
+    with source as sound:
+        blocks = _until_interrupted(sound, pacer)
+        messages = recognize(
+            recognizer, blocks, rate=sound.rate, alternatives=alternatives, tls=tls
+        )
+        if not asyncio.run(_show(interpreter, messages, json)):
+            raise typer.Exit(1)
+
+
+async def _until_interrupted(sound: Audio, pacer: Pacer) -> AsyncIterator[bytes]:
+    """The first Ctrl-C ends the sound, so that its last words are still heard. The second stops."""
+    interrupted = False
+
+    def interrupt(*_: object) -> None:
+        nonlocal interrupted
+        interrupted = True
+        signal.signal(signal.SIGINT, before)
+
+    before = signal.signal(signal.SIGINT, interrupt)
+    samples = 0
+    await pacer.wait(0.0)
+    async for block in as_they_come(sound.blocks):
+        samples += len(block) // 2
+        await pacer.wait(samples / sound.rate)
+        yield block
+        if interrupted:
+            return
+
+
+async def _show(
+    interpreter: Interpreter, messages: AsyncIterator[Message | bytes], json: bool
+) -> bool:
+    """Translate a recognizer's messages. Returns whether nothing failed."""
+    failures = 0
+
+    def report(error: StreamlatError) -> None:
+        nonlocal failures
+        failures += 1
+        complain(error)
+
+    async def while_it_lasts() -> AsyncIterator[Message | bytes]:
+        try:
+            async for message in messages:
+                yield message
+        except StreamlatError as error:  # what was heard so far still gets its final
+            report(error)
+
+    replies = follow(interpreter, while_it_lasts(), on_error=report)
+    with display(json=json) as draw:
+        async with contextlib.aclosing(replies):
+            async for reply in replies:
+                draw(reply.to_dict())
+    return not failures

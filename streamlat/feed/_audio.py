@@ -1,0 +1,123 @@
+"""Sound for a recognizer, in blocks of 16-bit mono: from a WAV file, a pipe or a microphone."""
+
+from __future__ import annotations
+
+import contextlib
+import importlib
+import struct
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO, NamedTuple
+
+from .._errors import InputError, StreamlatError
+from .._text import name_of
+
+BLOCK_SECONDS = 0.2
+RATES = range(1_000, 384_001)
+_REMEDY = "convert it with `ffmpeg -i FILE -ac 1 -c:a pcm_s16le out.wav`"
+_PCM, _EXTENSIBLE = 1, 0xFFFE
+
+
+class Audio(NamedTuple):
+    rate: int
+    blocks: Iterator[bytes]
+    """Little-endian samples. Taking the next block may have to wait."""
+
+
+@contextlib.contextmanager
+def open_audio(file: str, *, rate: int) -> Iterator[Audio]:
+    """A WAV file. Standard input, `-`, may also hold bare 16-bit mono samples at `rate`."""
+    with contextlib.ExitStack() as stack:
+        try:
+            stream = sys.stdin.buffer if file == "-" else stack.enter_context(Path(file).open("rb"))
+            head = stream.read(12)
+            if head[:4] == b"RIFF" and head[8:] == b"WAVE":
+                rate, channels, width, size = _header(stream)
+                head = b""
+            elif file == "-":
+                channels, width, size = 1, 2, sys.maxsize
+            else:
+                raise InputError(f"this is no WAV file; {_REMEDY}")
+        except OSError as error:
+            reason = (error.strerror or str(error)).lower()
+            raise InputError(f"cannot be read: {reason}", file=name_of(file)) from None
+        except InputError as error:
+            raise InputError(error.message, file=name_of(file)) from None
+        yield Audio(rate, _blocks(stream, head, rate, channels, width, size))
+
+
+def _header(stream: IO[bytes]) -> tuple[int, int, int, int]:
+    """The rate, channels, bytes of a sample and bytes of data. `wave` cannot read a pipe's WAV."""
+    form = b""
+    while len(chunk := stream.read(8)) == 8:
+        name, size = struct.unpack("<4sI", chunk)
+        if name == b"data" and len(form) >= 16:
+            kind, channels, rate, _, _, bits = struct.unpack_from("<HHIIHH", form)
+            if kind == _EXTENSIBLE:
+                kind = int.from_bytes(form[24:26], "little")
+            if (
+                kind != _PCM
+                or bits not in (16, 24, 32)
+                or not 0 < channels <= 64
+                or rate not in RATES
+            ):
+                raise InputError(f"the WAV file is not PCM of 16, 24 or 32 bits; {_REMEDY}")
+            # A program that writes to a pipe cannot know the size, and gives none or a huge one.
+            return rate, channels, bits // 8, size if 0 < size < 0x7FFF0000 else sys.maxsize
+        if size > 1 << 24:
+            break
+        body = stream.read(size + size % 2)
+        form = body if name == b"fmt " else form
+    raise InputError("the WAV file is damaged or cut off; record or copy it again")
+
+
+def _blocks(
+    stream: IO[bytes], held: bytes, rate: int, channels: int, width: int, size: int
+) -> Iterator[bytes]:
+    frame = channels * width
+    while data := held + stream.read(min(size, int(rate * BLOCK_SECONDS) * frame)):
+        held, size = b"", size - len(data)
+        if data := data[: len(data) - len(data) % frame]:
+            yield _mono(data, channels, width)
+
+
+def _mono(data: bytes, channels: int, width: int) -> bytes:
+    if (channels, width) == (1, 2):
+        return data
+    narrow = bytearray(len(data) // width * 2)
+    narrow[0::2], narrow[1::2] = data[width - 2 :: width], data[width - 1 :: width]
+    samples = struct.unpack(f"<{len(narrow) // 2}h", narrow)
+    frames = zip(*(samples[channel::channels] for channel in range(channels)), strict=True)
+    return struct.pack(f"<{len(samples) // channels}h", *(sum(f) // channels for f in frames))
+
+
+@contextlib.contextmanager
+def open_microphone(device: str | None, *, rate: int) -> Iterator[Audio]:
+    """The default input device, or the one with this number or part of a name."""
+    try:
+        sounddevice = importlib.import_module("sounddevice")
+    except (ImportError, OSError):
+        raise StreamlatError(
+            "a microphone needs `pip install sounddevice` and the PortAudio library; "
+            "or pipe it in: `arecord -f S16_LE -r 16000 | streamlat listen - …`"
+        ) from None
+    chosen = int(device) if device and device.isdecimal() else device
+    try:
+        stream = sounddevice.RawInputStream(
+            samplerate=rate, device=chosen, channels=1, dtype="int16"
+        )
+    except (sounddevice.PortAudioError, ValueError) as error:
+        raise StreamlatError(
+            f"the microphone cannot be opened: {error}; `python -m sounddevice` lists the devices"
+        ) from None
+
+    def blocks() -> Iterator[bytes]:
+        try:
+            while True:
+                yield bytes(stream.read(int(rate * BLOCK_SECONDS))[0])
+        except sounddevice.PortAudioError as error:
+            raise StreamlatError(f"the microphone failed: {error}") from None
+
+    with stream:
+        yield Audio(rate, blocks())

@@ -1,0 +1,166 @@
+"""WebSocket as a connection's transport, and the HTTP around it: origins, the token and pages."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+import socket
+import ssl
+from collections.abc import Awaitable, Callable, Collection, Mapping
+from http import HTTPStatus
+from urllib.parse import urlsplit
+
+from websockets.asyncio.server import Server, ServerConnection, serve
+from websockets.exceptions import ConnectionClosed
+from websockets.http11 import Request, Response
+
+from ._address import Address, is_loopback
+from ._connection import Gone
+from ._protocol import matches
+from ._service import Service
+
+Page = Callable[[], tuple[str, str]]
+"""Gives the content type and the text."""
+
+# The library logs each failed handshake with a traceback, and at its lowest level each message.
+_QUIET = logging.Logger("streamlat.websockets", logging.CRITICAL + 1)
+# Sockets beyond the limit on connections that may be in a handshake or fetching a page.
+_SPARE = 64
+
+
+class WebTransport:
+    def __init__(self, socket: ServerConnection) -> None:
+        self.socket = socket
+
+    async def receive(self) -> bytes:
+        try:
+            return await self.socket.recv(decode=False)
+        except ConnectionClosed:
+            raise Gone from None  # WebSocket has no half-closed state in which to send a final
+
+    async def send(self, data: bytes) -> None:
+        try:
+            await self.socket.send(data, text=True)
+        except ConnectionClosed:
+            raise Gone from None
+
+    async def close(self) -> None:
+        await self.socket.close(1001)
+
+    def abort(self) -> None:
+        self.socket.transport.abort()
+
+
+def origin_allowed(origin: str, host: str, allowed: Collection[str]) -> bool:
+    """Whether a page from `origin` may connect to the server that it calls `host`."""
+    origin = origin.lower()
+    if origin in allowed or "*" in allowed:
+        return True
+    try:
+        page = urlsplit(origin)
+    except ValueError:
+        return False
+    # Anybody can point a name of theirs at this machine, so only loopback counts as our own.
+    return page.netloc == host.lower() and is_loopback(page.hostname or "")
+
+
+class Web:
+    """Answers the HTTP requests of a server's `ws://`, `wss://` and `http://` listeners."""
+
+    def __init__(
+        self,
+        service: Service,
+        *,
+        token: str | None,
+        origins: Collection[str],
+        pages: Mapping[str, Page],
+        has_room: Callable[[], bool],
+        attend: Callable[[WebTransport, bool], Awaitable[None]],
+    ) -> None:
+        self._service = service
+        self._token = token
+        self._origins = {origin.lower().rstrip("/") for origin in origins}
+        self._pages = pages
+        self._has_room = has_room
+        self._attend = attend
+        self._sockets = 0
+
+    async def listen(
+        self, address: Address, bound: socket.socket, tls: ssl.SSLContext | None
+    ) -> Server:
+        limits, web = self._service.limits, self
+
+        class Counted(ServerConnection):
+            def connection_made(self, transport: asyncio.BaseTransport) -> None:
+                super().connection_made(transport)
+                web._sockets += 1
+                if web._sockets > limits.connections + _SPARE:
+                    self.transport.abort()
+
+            def connection_lost(self, exc: Exception | None) -> None:
+                web._sockets -= 1
+                super().connection_lost(exc)
+
+        return await serve(
+            self._handle,
+            sock=bound,
+            ssl=tls,
+            backlog=1024,
+            create_connection=Counted,
+            process_request=lambda socket, request: self._answer(address, socket, request),
+            compression=None,
+            server_header=None,
+            open_timeout=limits.grace,
+            close_timeout=1,
+            ping_interval=None,  # the limit on idle time finds a dead client, and costs nothing
+            # A message past the limit gets an error; only far past it is the connection closed.
+            max_size=2 * limits.line,
+            max_queue=2,
+            logger=_QUIET,
+        )
+
+    async def _handle(self, socket: ServerConnection) -> None:
+        assert socket.request is not None
+        await self._attend(WebTransport(socket), self._bears_token(socket.request))
+
+    def _bears_token(self, request: Request) -> bool:
+        if self._token is None:
+            return True
+        given = [value.partition(" ") for value in request.headers.get_all("Authorization")]
+        return any(
+            kind.lower() == "bearer" and matches(t.strip(), self._token) for kind, _, t in given
+        )
+
+    def _answer(
+        self, address: Address, socket: ServerConnection, request: Request
+    ) -> Response | None:
+        def refuse(kind: str, status: HTTPStatus, text: str) -> Response:
+            self._service.metrics.add(f"error {kind}")
+            response = socket.respond(status, f"{text}\n")
+            if status == HTTPStatus.UNAUTHORIZED:
+                response.headers["WWW-Authenticate"] = "Bearer"
+            return response
+
+        headers, path = request.headers, request.path.partition("?")[0]
+        upgrade = "Upgrade" in headers and address.scheme != "http"
+        if path == "/health" and not upgrade:
+            return socket.respond(HTTPStatus.OK, "ok\n")
+        host = "".join(headers.get_all("Host")[:1])
+        if not all(origin_allowed(each, host, self._origins) for each in headers.get_all("Origin")):
+            text = "pages of this origin may not connect; name it with --allow-origin"
+            return refuse("origin", HTTPStatus.FORBIDDEN, text)
+        # A browser cannot set the header on a WebSocket, so it may send the token as a message.
+        if not self._bears_token(request) and ("Authorization" in headers or not upgrade):
+            return refuse("token", HTTPStatus.UNAUTHORIZED, "the token is missing or wrong")
+        if upgrade:
+            text = "the server has all the connections that it may have; try again later"
+            return (
+                None if self._has_room() else refuse("limit", HTTPStatus.SERVICE_UNAVAILABLE, text)
+            )
+        if path not in self._pages:
+            return socket.respond(HTTPStatus.NOT_FOUND, f"try /health, {', '.join(self._pages)}\n")
+        kind, text = self._pages[path]()
+        response = socket.respond(HTTPStatus.OK, text)
+        del response.headers["Content-Type"]
+        response.headers["Content-Type"] = kind
+        return response
