@@ -104,6 +104,7 @@ agree agrees agreed agreed agreeing
 die dies died died dying
 go goes went gone going
 begin begins began begun beginning
+cancel cancels cancelled canceled cancelling
 rewrite rewrites rewrote rewritten rewriting
 """
 ENGLISH_NOUNS = """

@@ -13,7 +13,7 @@ def parts(term):
     [
         ("Projektplan", "Projekt Plan"),
         ("Buchungsliste", "Buchung Liste"),
-        ("Tagesplan", "Tag Plan"),
+        ("Kindesname", "Kind Name"),
         ("Gästeliste", "Gast Liste"),
         ("Kundenliste", "Kunde Liste"),
         ("Schulweg", "Schul Weg"),
