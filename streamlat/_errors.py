@@ -32,6 +32,9 @@ class InputError(StreamlatError):
         self.line = line
         self.column = column
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (self.message,), self.__dict__
+
     def __str__(self) -> str:
         if self.file is None:
             return self.message if self.line is None else f"line {self.line}: {self.message}"

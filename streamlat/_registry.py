@@ -45,4 +45,6 @@ def suggest(name: str, known: Iterable[str]) -> str:
     names = sorted(known)
     if close := difflib.get_close_matches(name, names, n=1):
         return f"did you mean {close[0]!r}?"
+    if len(names) > 24:
+        return f"none of the {len(names)} that there are is like it"
     return f"choose from {', '.join(names)}" if names else "there are none"

@@ -12,6 +12,7 @@ import attrs
 from streamlat import Edge
 from streamlat.fs import FeatureStructure
 from streamlat.packs import Language, Reading
+from streamlat.parse import Tree
 
 from ._analysis import END, Analysis, Node, surcharge
 from ._meaning import Meaning, Part
@@ -53,6 +54,14 @@ def asks(category: FeatureStructure) -> bool | None:
     """Whether a goal is a question. Only clauses say."""
     feature = category.get("asks")
     return feature.value if feature is not None and isinstance(feature.value, bool) else None
+
+
+def is_strained(analysis: Analysis, doubt: float) -> bool:
+    """Whether its own grammar needed a rule that costs `doubt` or more."""
+    trees = [analysis._derivation] if isinstance(analysis._derivation, Tree) else []
+    for tree in trees:
+        trees += filter(None, tree.children)
+    return any(tree.rule and tree.rule.cost >= doubt for tree in trees)
 
 
 class Judge:
@@ -113,6 +122,7 @@ class Judge:
             by=by,
             asks="?" in words[-1].punctuation if asking is None else asking,
             complete=complete,
+            clause=asking is not None,
             closing=words[-1].punctuation,
             parts=tuple(dict.fromkeys(parts)),
             unknown=tuple(str(word.value) for word in unknown),

@@ -12,7 +12,7 @@ from streamlat import Edge
 from streamlat.parse import Beam, Tree
 
 from ._analysis import END, Analysis, Leaf, Port
-from ._candidates import asks
+from ._candidates import asks, is_strained
 from ._junctions import assign, first_end, replace
 from ._parsing import Parsing
 
@@ -78,10 +78,7 @@ class Joins(Parsing):
             return False
         if edge.layer != "clauses" or asks(analysis.category) is None:
             return analysis.cost > 0.0
-        trees = [analysis._derivation]
-        for tree in trees:
-            trees += filter(None, tree.children)
-        return any(tree.rule and tree.rule.cost >= self._doubt for tree in trees)
+        return is_strained(analysis, self._doubt)
 
     def _take(self, fragment: Edge, before: list[Edge], after: list[Edge]) -> None:
         """Give the parser a fragment, its parts, its neighbours, and their words next to it."""

@@ -29,6 +29,8 @@ class Meaning:
     asks: bool = False
     complete: bool = False
     """Whether the clause grammar accepts it."""
+    clause: bool = False
+    """Whether it is a main clause."""
     closing: str = ""
     """The punctuation that was written after it."""
     parts: tuple[Part, ...] = attrs.field(default=(), repr=False)

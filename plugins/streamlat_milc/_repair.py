@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from streamlat import Edge, Stage
 
-from ._candidates import Candidate, Judge, Tolls, asks, whole_words
+from ._candidates import Candidate, Judge, Tolls, asks, is_strained, whole_words
 from ._junctions import SENTENCE_ENDS, assign, first_end, replace, undo_of
 from ._paths import BestPath, Link, Words
 
@@ -12,6 +12,8 @@ _Link = Link[Candidate | None]
 
 # A clause of so many words shows that the speaker has left what came before it.
 _CLAUSE_WORDS = 3
+# A clause that needs so dear a rule may be the middle of a longer one, until it has so many words.
+_STRAIN, _SURE = 1.3, 14
 # Words that must follow a written sentence end before it settles.
 _AFTER_A_STOP = 2
 # With so many words open, the older half settles even if there is no clause boundary in it.
@@ -96,7 +98,7 @@ class Repair(Stage):
             before, after = path[count - 1], path[count]
             following += len(after.words)
             if (
-                (following >= self._patience and _is_clause(after))
+                (following >= self._patience and _is_boundary(before, after, following))
                 or (following >= _AFTER_A_STOP and SENTENCE_ENDS & {*before.words[-1].punctuation})
                 or (total >= _MOST_OPEN and (2 * following >= total or count == 1))
             ):
@@ -110,10 +112,12 @@ class Repair(Stage):
         await self.commit(time)
 
 
-def _is_clause(link: _Link) -> bool:
-    analysis = link.choice and link.choice.analysis
-    return (
-        len(link.words) >= _CLAUSE_WORDS
-        and analysis is not None
-        and asks(analysis.category) is not None
-    )
+def _is_boundary(before: _Link, after: _Link, following: int) -> bool:
+    """Whether a clause begins here. A stray word before it, or a strained rule, casts doubt."""
+    analysis = after.choice and after.choice.analysis
+    if analysis is None or len(after.words) < _CLAUSE_WORDS or asks(analysis.category) is None:
+        return False
+    if following >= _SURE:
+        return True
+    earlier = before.choice and before.choice.analysis
+    return earlier is not None and not any(is_strained(a, _STRAIN) for a in (earlier, analysis))

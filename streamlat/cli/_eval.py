@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import itertools
-import sys
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from .._errors import GrammarError, InputError, StreamlatError
+from .._errors import InputError, StreamlatError
 from . import _options as o
 from ._app import make_app
 from ._eval_cases import Case, read_cases
 from ._eval_scores import Scores
+from ._jobs import Job, Workers, with_progress
 from ._output import complain, say, say_json
 
 app = make_app()
@@ -46,6 +46,8 @@ def evaluate(
     deadline: o.DeadlineOption = None,
     time_mapping: o.TimeMappingOption = "exact",
     stages: o.WithOption = None,
+    jobs: o.JobsOption = 1,
+    cluster: o.ClusterOption = None,
     every: Annotated[int, typer.Option(metavar="N", min=1, help="Take every Nth case.")] = 1,
     limit: Annotated[int | None, typer.Option(metavar="N", min=1, help="Stop after N.")] = None,
     worst: Annotated[int, typer.Option(metavar="N", min=0, help="List N worst cases.")] = 10,
@@ -55,7 +57,9 @@ def evaluate(
     ] = False,
 ) -> None:
     """Score a pack on a test set, and list its worst cases and unknown words."""
-    interpreter = o.interpreter_of(
+    workers = Workers(
+        jobs,
+        cluster,
         pack=pack,
         stages=stages,
         now=now,
@@ -63,27 +67,23 @@ def evaluate(
         deadline=deadline,
         time_mapping=time_mapping,
     )
-    scores = Scores()
+    interpreter, scores = workers.interpreter, Scores()
     source, target = interpreter.pack.source.code, interpreter.pack.target.code
     items = read_cases(path, source, target, lattices)
     cases = list(itertools.islice(itertools.islice(items, 0, None, every), limit))
     if not cases:
         raise InputError('it holds no case; write one on each line, as {"text": "…"}', file=path)
-    failed = 0
-    for case in _with_progress(cases, shown=not (json and sys.stdout.isatty())):
-        try:
-            if isinstance(case, InputError):
-                raise case
-            result = interpreter.translate(
-                case.lattice or case.text or "", id=case.id, now=case.now
-            )
-        except StreamlatError as error:
-            if isinstance(fault := error.__cause__ or error, GrammarError):
-                raise fault from None  # every other case would meet it too
+    errors = [case for case in cases if isinstance(case, InputError)]
+    for error in errors:
+        complain(error)
+    failed = len(errors)
+    todo = [(c, Job(c.lattice or c.text or "", c.id, c.now)) for c in cases if isinstance(c, Case)]
+    outcomes = workers.map(todo)
+    for case, result in with_progress(outcomes, total=None if json else len(todo)):
+        if isinstance(result, StreamlatError):
             failed += 1
-            if isinstance(case, Case) and not (isinstance(error, InputError) and error.file):
-                error = InputError(str(error), file=case.file, line=case.line)
-            complain(error)
+            placed = isinstance(result, InputError) and result.file
+            complain(result if placed else InputError(str(result), file=case.file, line=case.line))
             continue
         record = scores.add(case, result)
         if json:
@@ -95,19 +95,6 @@ def evaluate(
         say("\n".join(_report(scores.summary(), scores.worst(worst), words, failed)))
     if failed:
         raise typer.Exit(1)
-
-
-def _with_progress(
-    cases: Sequence[Case | InputError], *, shown: bool
-) -> Iterator[Case | InputError]:
-    if not (shown and sys.stderr.isatty()):
-        yield from cases
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
-        yield from progress.track(cases, description="Translating")
 
 
 def _report(

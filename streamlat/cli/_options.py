@@ -41,6 +41,15 @@ StableOption = Annotated[
         help="Call stable only what is settled, or also what so many more words have left alone.",
     ),
 ]
+JobsOption = Annotated[
+    int, typer.Option("--jobs", metavar="N", help="Work in N processes; 0 is one for each core.")
+]
+ClusterOption = Annotated[
+    str | None,
+    typer.Option(
+        "--cluster", metavar="ADDRESS", help="Work on the Dask scheduler at this address."
+    ),
+]
 WithOption = Annotated[
     list[str] | None,
     typer.Option("--with", metavar="PLUGIN", help="Add a stage, by name or as file.py:Class."),

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import partial
 
 import anyio
 
-from .._errors import InputError, UsageError
+from .._errors import InputError, StreamlatError, UsageError
 from ..feed._inputs import Utterance
 from ..lattice._format import FRAME_SHIFT
 from ..session._interpreter import Interpreter
@@ -16,6 +17,7 @@ from ..session._settings import moment
 from . import _options as o
 from . import _sources as s
 from ._app import make_app
+from ._jobs import Job, Workers, with_progress
 from ._output import say, say_json
 
 app = make_app()
@@ -31,6 +33,8 @@ def translate(
     deadline: o.DeadlineOption = None,
     time_mapping: o.TimeMappingOption = "exact",
     stages: o.WithOption = None,
+    jobs: o.JobsOption = 1,
+    cluster: o.ClusterOption = None,
     format: s.FormatOption = None,
     symbols: s.SymbolsOption = None,
     frame_shift: s.FrameShiftOption = FRAME_SHIFT,
@@ -38,7 +42,9 @@ def translate(
 ) -> None:
     """Translate lattices or text."""
     sources = s.Sources(inputs, text=text, format=format, symbols=symbols, frame_shift=frame_shift)
-    interpreter = o.interpreter_of(
+    workers = Workers(
+        jobs,
+        cluster,
         pack=pack,
         stages=stages,
         now=now,
@@ -46,29 +52,36 @@ def translate(
         deadline=deadline,
         time_mapping=time_mapping,
     )
-
-    def work(utterance: Utterance) -> None:
-        result = result_of(interpreter, utterance, partial(sources.report, utterance))
-        if json:
-            say_json(result.to_dict())
+    for utterance, outcome in with_progress(workers.map(_jobs(sources, workers.interpreter))):
+        if isinstance(outcome, StreamlatError):
+            sources.report(utterance, outcome)
+        elif json:
+            say_json(outcome.to_dict())
         else:
-            say(result.translation)
+            say(outcome.translation)
+    sources.finish()
 
-    sources.run(work)
+
+def _jobs(sources: s.Sources, interpreter: Interpreter) -> Iterator[tuple[Utterance, Job]]:
+    for utterance in sources:
+        try:
+            job = Job(utterance.content, utterance.id, own_now(utterance))
+        except InputError as error:
+            sources.report(utterance, error)
+            continue
+        if utterance.recording is not None:
+            report = partial(sources.report, utterance)
+            job = job._replace(work=partial(anyio.run, _follow, interpreter, utterance, report))
+        yield utterance, job
 
 
-def result_of(interpreter: Interpreter, utterance: Utterance, report: Report) -> Result:
-    """Translate one input. `report` is told of each message in it that has to be dropped."""
-    id, now = utterance.id, own_now(utterance)
-    if (recording := utterance.recording) is None:
-        return interpreter.translate(utterance.content, id=id, now=now)
-
-    async def follow() -> Result:
-        replies = replay(interpreter, recording, id=id, now=now, file=utterance.file, report=report)
-        (result,) = [reply async for reply in replies if isinstance(reply, Result)]
-        return result
-
-    return anyio.run(follow)
+async def _follow(interpreter: Interpreter, utterance: Utterance, report: Report) -> Result:
+    """The result of a recognizer's messages. `report` is told of each that has to be dropped."""
+    assert utterance.recording is not None
+    id, now, file = utterance.id, own_now(utterance), utterance.file
+    replies = replay(interpreter, utterance.recording, id=id, now=now, file=file, report=report)
+    (result,) = [reply async for reply in replies if isinstance(reply, Result)]
+    return result
 
 
 def own_now(utterance: Utterance) -> str | None:

@@ -39,7 +39,7 @@ class WholeLattice:
         self._lattice = lattice
         self._weights = weights
         self.timed = bool(lattice.seconds)
-        self._times = lattice.times if lattice.times and self.timed else _depths(lattice)
+        self._times = lattice.times if lattice.times and self.timed else depths(lattice)
         self.length = max(self._times)
         pace = SECONDS if self.timed else WORDS
         self.decoder = _decoder(language, weights, mapping, lattice.start, pace)
@@ -47,7 +47,7 @@ class WholeLattice:
     def __iter__(self) -> Iterator[Step]:
         lattice, decoder, times = self._lattice, self.decoder, self._times
         arcs = lattice.arcs if self.timed else sorted(lattice.arcs, key=lambda a: times[a.end])
-        whole, acoustic, language = self._factors()
+        whole, acoustic, language = factors(lattice, self._weights)
         knows, steps, add = decoder.knows, decoder.steps, decoder.add
         for start, end, word, cost, sound, grammar in arcs:
             if knows(start):
@@ -57,16 +57,6 @@ class WholeLattice:
                     yield steps.popleft()
         decoder.end({v: cost * (whole or language) for v, cost in lattice.finals.items()})
         yield from steps
-
-    def _factors(self) -> tuple[float, float, float]:
-        """The weights of an arc's whole cost, of its acoustic part and of its other part."""
-        lattice, weights = self._lattice, self._weights
-        if not any(arc.acoustic for arc in lattice.arcs):
-            return 1.0, 0.0, 0.0
-        # A file that states its scale knows best what its acoustics are worth.
-        stated = lattice.lm_scale is not None and lattice.lm_scale > 1
-        acoustic = 1 / lattice.lm_scale if lattice.lm_scale and stated else weights.acoustic
-        return 0.0, acoustic, weights.recognizer
 
 
 class GrowingLattice:
@@ -115,9 +105,18 @@ class GrowingLattice:
         return vertex
 
 
-def _depths(lattice: Lattice) -> list[float]:
+def depths(lattice: Lattice) -> list[float]:
     """Time in words, for a lattice that has none in seconds: the longest way to each vertex."""
     depths = [0.0] * lattice.vertices
     for arc in lattice.arcs:
         depths[arc.end] = max(depths[arc.end], depths[arc.start] + (arc.word is not None))
     return depths
+
+
+def factors(lattice: Lattice, weights: Weights) -> tuple[float, float, float]:
+    """The weights of an arc's whole cost, of its acoustic part and of its other part."""
+    if not any(arc.acoustic for arc in lattice.arcs):
+        return 1.0, 0.0, 0.0
+    # A file that states its scale knows best what its acoustics are worth.
+    stated = lattice.lm_scale or 0.0
+    return 0.0, 1 / stated if stated > 1 else weights.acoustic, weights.recognizer

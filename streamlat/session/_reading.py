@@ -29,8 +29,10 @@ class Reading(NamedTuple):
     pieces: list[Piece]
     source: str
     translation: str
-    settled: str
-    """The start of `translation` that the committed part of the chart accounts for."""
+    bounds: list[int]
+    """How many words of `translation` there are up to the end of each piece."""
+    settled: int
+    """How many of them the committed part of the chart accounts for."""
     acts: tuple[str, ...]
     times: tuple[Time, ...]
     details: dict[str, Any]
@@ -46,12 +48,13 @@ def read(run: Run, frontier: Mapping[Vertex, float], *, final: bool) -> Reading:
         words = [word for piece in pieces for word in piece.words]
     else:
         words = _best_words(run.outputs[WORDS].edges(), frontier)
-    translation, settled = _write_out(pieces, run.layers.committed, final=final)
+    translation, bounds, settled = _write_out(pieces, run.layers.committed, final=final)
     frames = [frame for _, frame in _values(run, "frames", Frame)]
     return Reading(
         pieces,
         " ".join(str(word.value) for word in words if word.value),
         translation,
+        bounds,
         settled,
         tuple(dict.fromkeys(act for frame in frames for act in frame.acts)),
         tuple(time for frame in frames for time in frame.times),
@@ -119,12 +122,15 @@ def _values(run: Run, layer: str, kind: type[T]) -> list[tuple[Edge, T]]:
     return [(edge, edge.value) for edge in sorted(edges, key=attrgetter("start"))]
 
 
-def _write_out(pieces: Sequence[Piece], committed: float, *, final: bool) -> tuple[str, str]:
-    """The pieces as sentences with capitals and marks, and as much of that as is settled."""
-    text, settled, mark = "", 0, "."
-    for value, words in pieces:
-        if not value.text:
-            continue
+def _write_out(
+    pieces: Sequence[Piece], committed: float, *, final: bool
+) -> tuple[str, list[int], int]:
+    """The pieces as sentences with capitals and marks, their bounds, and what is settled."""
+    spoken = [piece for piece in pieces if piece.value.text]
+    if not final and len(spoken) > 1 and not spoken[-1].value.mark:
+        del spoken[-1]  # a stray word that the next will most likely take up
+    text, bounds, settled, mark = "", [0], 0, "."
+    for value, words in spoken:
         if mark == "." and value.joins and text:
             mark = ","
         piece = value.text[0].upper() + value.text[1:] if mark in _SENTENCE_ENDS else value.text
@@ -132,11 +138,12 @@ def _write_out(pieces: Sequence[Piece], committed: float, *, final: bool) -> tup
         if text.endswith(".") and value.mark == ".":
             text = text[:-1]  # an abbreviation's stop closes the sentence too
         mark = value.mark
+        bounds.append(bounds[-1] + piece.count(" ") + 1)
         if _order(words[-1]).time <= committed:
-            settled = len(text)
+            settled = bounds[-1]
     if text and (final or mark in ("?", "!")):
         text += mark if mark in _SENTENCE_ENDS else "" if text.endswith(".") else "."
-    return text, text[:settled]
+    return text, bounds, settled
 
 
 def _best_words(edges: Iterable[Edge], frontier: Mapping[Vertex, float]) -> list[Edge]:

@@ -1,4 +1,4 @@
-"""Decide how much of a growing translation is safe to speak."""
+"""Decide what to show of a growing translation, and how much of that is safe to speak."""
 
 from __future__ import annotations
 
@@ -7,10 +7,15 @@ from collections import deque
 from typing import Literal
 
 from .._errors import UsageError
+from ._reading import Reading
 
 Policy = Literal["settled"] | int
 
 _CLOSING = ".,?!"
+# For so many readings a translation may be kept.
+_MOST_HELD = 4
+# Erasing more words than this takes two readings that agree, not one.
+_FEW = 3
 
 
 def check_policy(policy: object) -> None:
@@ -18,20 +23,50 @@ def check_policy(policy: object) -> None:
         raise UsageError(f'`stable` must be "settled" or a number of words from 1, not {policy!r}')
 
 
+class Steadiness:
+    """Keeps partial translations from flickering.
+
+    One that only adds words is shown at once. One that would erase words waits until the next
+    reading bears it out, as long as what is shown is still a translation of words that were said.
+    """
+
+    def __init__(self) -> None:
+        self._source: list[str] = []
+        self._shown = ""
+        self._recent: deque[list[str]] = deque([[], []], maxlen=2)
+        self._held = 0
+
+    def update(self, source: str, translation: str) -> str:
+        """The translation to show."""
+        heard, words, shown = source.split(), bare(translation), bare(self._shown)
+        kept = shared(shown, words)
+        witnesses = list(self._recent)[-1 if len(shown) - kept <= _FEW else 0 :]
+        borne_out = all(shared(earlier, words) > kept for earlier in witnesses)
+        grew = len(heard) > len(self._source) and heard[: len(self._source)] == self._source
+        self._recent.append(words)
+        if kept < len(shown) and grew and not borne_out and self._held < _MOST_HELD:
+            self._held += 1
+        else:
+            self._source, self._shown, self._held = heard, translation, 0
+        return self._shown
+
+
 class Stability:
-    """What is settled is stable. With a number, so is what that many further words left alone."""
+    """What is settled is stable. With a number, so are fragments that so many more words left alone."""
 
     def __init__(self, policy: Policy) -> None:
         self._patience = None if policy == "settled" else policy
         self._recent: deque[tuple[int, list[str]]] = deque()
         self._stable: list[str] = []
 
-    def update(self, translation: str, settled: str, heard: int) -> tuple[str, bool]:
-        """The stable start of a translation of `heard` words, and whether it overturns the last."""
-        words = bare(translation)
+    def update(self, translation: str, reading: Reading, heard: int) -> tuple[str, bool]:
+        """The stable start of what is shown for `heard` words, and whether it overturns the last."""
+        words, latest = bare(translation), bare(reading.translation)
         kept = shared(self._stable, words)
         retracted = kept < len(self._stable)
-        count = max(kept, len(settled.split()), self._agreed(words, heard))
+        agreed = self._agreed(latest, heard)
+        safe = max([reading.settled, *(n for n in reading.bounds[:-1] if n <= agreed)])
+        count = max(kept, min(safe, shared(words, latest)))
         self._stable = words[:count]
         return " ".join(translation.split(" ")[:count]).rstrip(_CLOSING), retracted
 

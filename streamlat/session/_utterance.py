@@ -24,7 +24,7 @@ from . import _reading
 from ._effort import Effort
 from ._result import Partial, Result, Stats
 from ._settings import Settings
-from ._stability import Stability
+from ._stability import Stability, Steadiness
 
 Guess = str | Sequence[Word] | Lattice
 
@@ -54,6 +54,7 @@ class Utterance:
         self._step = Step(0.0, (), {})
         self._edges = 0
         self._effort = Effort(context, settings.deadline)
+        self._steadiness = Steadiness()
         self._stability = Stability(settings.stable)
         self._shown: Partial | None = None
         self._busy = self._closed = False
@@ -230,12 +231,13 @@ class Utterance:
         with self._effort.working():
             reading = _reading.read(self._run, self._step.frontier, final=False)
         heard = reading.source.count(" ") + 1
-        stable, retracted = self._stability.update(reading.translation, reading.settled, heard)
+        translation = self._steadiness.update(reading.source, reading.translation)
+        stable, retracted = self._stability.update(translation, reading, heard)
         partial = Partial(
             id=self.id,
             at=0.0,
             source=reading.source,
-            translation=reading.translation,
+            translation=translation,
             stable=stable,
             acts=reading.acts,
             times=reading.times,
