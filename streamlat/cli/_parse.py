@@ -174,7 +174,7 @@ def main(
 
     # The collector would go through the grammar and the growing chart again and again.
     thresholds = gc.get_threshold()
-    gc.set_threshold(100_000, 2, 5)
+    gc.set_threshold(300_000, 0, 2)
     try:
         loaded = load_grammar(grammar)
         if not loaded.rules:

@@ -20,13 +20,13 @@ Call: TypeAlias = tuple[str, tuple[int | tuple[Sort], ...]]
 Code: TypeAlias = tuple[tuple[Row, ...], tuple[Call, ...]]
 """The rows in breadth-first order from the root, and the calls that still wait."""
 
-_NO_LEAVES: Leaves = frozenset()
+NO_LEAVES: Leaves = frozenset()
 
 
 class Node:
     __slots__ = ("forward", "leaves", "links", "sort")
 
-    def __init__(self, sort: Sort, leaves: Leaves = _NO_LEAVES) -> None:
+    def __init__(self, sort: Sort, leaves: Leaves = NO_LEAVES) -> None:
         self.sort = sort
         self.leaves = leaves
         self.links: dict[str, Node] = {}
@@ -60,12 +60,10 @@ class Graph:
 
     def thaw(self, code: Code) -> Node:
         rows, calls = code
-        nodes = [Node(sort, leaves) for sort, leaves, _ in rows]
-        for number, row in enumerate(rows):
-            if row[2]:
-                links = nodes[number].links
-                for feature, index in row[2]:
-                    links[feature] = nodes[index]
+        nodes = [Node(row[0], row[1]) for row in rows]
+        for node, row in zip(nodes, rows):  # noqa: B905 (a keyword makes the call slower)
+            for feature, index in row[2]:
+                node.links[feature] = nodes[index]
         for name, places in calls:
             self.calls.append(
                 (name, [nodes[p] if isinstance(p, int) else Node(*p) for p in places])

@@ -8,6 +8,7 @@ import attrs
 
 from .._errors import UsageError
 from ._graph import Code, Graph, Mismatch, Node
+from ._matching import NeedsGraph, pour
 from ._nltk_printing import show_nltk
 from ._printing import show, show_sort
 from ._types import NAME, Sort, Types, remember
@@ -161,6 +162,14 @@ def absorb(
     structure: FeatureStructure, slot: str, category: FeatureStructure, keep: str | None = None
 ) -> FeatureStructure | None:
     """Unify a daughter into a rule's structure. Returns the other slots, or the one to keep."""
+    (rule, rule_calls), (daughter, calls) = structure._code, category._code
+    if not rule_calls and not calls:
+        try:
+            rows = pour(structure._types, rule, slot, daughter, keep)
+        except NeedsGraph:
+            pass
+        else:
+            return None if rows is None else intern(structure._types, (rows, ()))
     graph = Graph(structure._types)
     root = graph.thaw(structure._code)
     try:

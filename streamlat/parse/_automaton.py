@@ -107,7 +107,7 @@ class Port(dict[Symbol, "Move | None"]):
         self.automaton = automaton
         self.threads = threads
         self.leftwards = leftwards
-        self.builds: int | None = None
+        self.builds = 0
         self.parts: dict[tuple[int, int], Port | None] | None = None
 
     def __missing__(self, symbol: Symbol) -> Move | None:
@@ -231,6 +231,8 @@ class Automaton:
             signature = 0 if is_atom else self._quick.of_daughter(rule.structure, str(index + 1))
             step = _Step(variant, index, self.key(rule, index), signature, step)
         assert step is not None
+        if variant.plain:
+            self.symbol(rule.mother)  # It is known now, so the first input need not wait for it.
         return _Thread(step, rule.structure, None)
 
     def _advance(

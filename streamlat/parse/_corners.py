@@ -6,7 +6,7 @@ from functools import reduce
 from operator import or_
 
 from ..fs import FeatureStructure
-from ._automaton import Automaton, Port, State
+from ._automaton import Automaton, Port, State, _Thread
 from ._filters import Key
 
 
@@ -33,6 +33,9 @@ class Corners:
                 if corner not in automaton.empties.items:
                     break
         self._closure = self._close()
+        for seeds in automaton.empties.seeds.values():
+            for _, port in seeds:
+                port.builds = reduce(or_, map(self._builds, port.threads))
 
     @staticmethod
     def of(automaton: Automaton) -> Corners:
@@ -68,25 +71,30 @@ class Corners:
     def predicted(self, state: State) -> int:
         """The classes with which the next daughter of a state's rules can begin."""
         if state.predicts is None:
-            state.predicts = reduce(or_, [self._closure.get(key, 0) for key, _ in state.right], 0)
+            state.predicts = 0
+            for key, _ in state.right:
+                state.predicts |= self._closure.get(key, 0)
         return state.predicts
 
+    def _builds(self, thread: _Thread) -> int:
+        return self._masks[thread.step.variant.rule.mother]
+
     def restrict(self, port: Port, wanted: int, known: int) -> Port | None:
-        """The part of a port whose rules build a wanted class, and none of the known ones."""
-        masks = self._masks
-        if port.builds is None or port.parts is None:
-            port.builds = reduce(or_, [masks[t.step.variant.rule.mother] for t in port.threads])
-            port.parts = {}
+        """The part of a seed's port whose rules build a wanted class and no known one."""
         wanted &= port.builds
         if not wanted:
             return None
+        if wanted == port.builds and not known & wanted:
+            return port
         key = (wanted, known & port.builds)
+        if port.parts is None:
+            port.parts = {}
         if key not in port.parts:
             self._automaton.size += 1
             threads = [
                 thread
                 for thread in port.threads
-                if (mask := masks[thread.step.variant.rule.mother]) & wanted and not mask & known
+                if (mask := self._builds(thread)) & wanted and not mask & known
             ]
             port.parts[key] = Port(self._automaton, threads, port.leftwards) if threads else None
         return port.parts[key]

@@ -77,6 +77,7 @@ class QuickCheck:
 
     def __init__(self, types: Types) -> None:
         self._meet = types._meet
+        self._anything = types._top
         self._root = _Path()
         self._tests = 0
 
@@ -97,12 +98,15 @@ class QuickCheck:
     def _sign(self, rows: tuple[Row, ...], index: int, path: _Path, side: int, depth: int) -> int:
         _, leaves, links = rows[index]
         known = path.bits[side]
+        # No two features have a bit in common, so a sum is their union.
         try:
-            signature = reduce(or_, map(known.__getitem__, leaves), 0)
+            signature = sum(map(known.__getitem__, leaves))
         except KeyError:
-            signature = reduce(or_, [known.get(x) or self._bits(path, x, side) for x in leaves])
+            signature = sum([known.get(leaf) or self._bits(path, leaf, side) for leaf in leaves])
         for feature, row in links:
             sort, more_leaves, more_links = rows[row]
+            if sort == self._anything:
+                continue
             signature |= known.get((feature, sort)) or self._bits(path, (feature, sort), side)
             if depth and (more_leaves or more_links):
                 below = path.below.get(feature) or path.below.setdefault(feature, _Path())

@@ -8,6 +8,7 @@ import pytest
 
 from streamlat import GrammarError
 from streamlat.fs import Types, explain, subsumes, unify
+from streamlat.fs._structure import absorb
 from streamlat.grammar import parse_grammar
 
 TYPES = Types.from_text("""
@@ -89,3 +90,25 @@ def test_nltk_unifies_alike():
             assert types.parse(repr(theirs)) is ours or "->" in str(ours), (a, b)
             assert types.parse(str(ours)) is ours
     assert successes > 500
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_rule_absorbs_a_daughter_as_plain_unification_would(seed):
+    rng = random.Random(seed)
+    successes = 0
+    for _ in range(600):
+        slots = ", ".join(f"{slot}: {typed_text(rng, 2)}" for slot in "012")
+        try:
+            rule = TYPES.parse(f"[{slots}]")
+        except GrammarError:
+            continue
+        daughter = typed(rng)
+        whole, rest = rule.unify_at(1, daughter), absorb(rule, "1", daughter)
+        assert absorb(rule, "1", daughter, keep="0") is (whole and whole.at(0))
+        assert (rest is None) == (whole is None)
+        if whole is not None:
+            successes += 1
+            assert TYPES.parse(str(rest)) is rest
+            assert subsumes(rest, whole)
+            assert (rest.at(0), rest.at(2)) == (whole.at(0), whole.at(2))
+    assert successes > 150
