@@ -9,8 +9,9 @@ if TYPE_CHECKING:
     from ._frames import Frames
 
 DE_EN = Path(__file__).parent / "data" / "de-en"
+EN_DE = Path(__file__).parent / "data" / "en-de"
 
-__all__ = ["DE_EN", "Frames"]
+__all__ = ["DE_EN", "EN_DE", "Frames"]
 
 if not TYPE_CHECKING:
 
