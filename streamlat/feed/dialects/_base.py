@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import abc
+import itertools
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, ClassVar, TypeAlias, TypeVar
@@ -18,6 +19,8 @@ Message: TypeAlias = Mapping[str, Any] | str
 """A JSON object, or a line that is not JSON."""
 
 MAX_ALTERNATIVES = 32
+# Worse alternatives are dropped beyond so many characters in all: they are decoded in one go.
+_ALL_ALTERNATIVES = 20_000
 # `Ranges` is full at this size. All of a guess is looked at each time that it grows.
 _FULL_CHARACTERS = 6_000
 _REQUIRED: Any = object()
@@ -82,8 +85,10 @@ class Guess:
         distinct: dict[str, Alternative] = {}
         for each in sorted(given, key=lambda each: each.cost):
             distinct.setdefault(each.text, each)
-        kept = tuple(distinct.values())[:MAX_ALTERNATIVES] or (Alternative(""),)
-        object.__setattr__(self, "alternatives", kept)
+        best, *others = list(distinct.values())[:MAX_ALTERNATIVES] or [Alternative("")]
+        sizes = itertools.accumulate(map(_size, [best, *others]))
+        fitting = sum(size <= _ALL_ALTERNATIVES for size in sizes)
+        object.__setattr__(self, "alternatives", (best, *others[: max(0, fitting - 1)]))
 
 
 @attrs.frozen(kw_only=True)
@@ -149,10 +154,11 @@ class Ranges:
     @property
     def full(self) -> bool:
         """Whether it has grown so long that the dialect should end the utterance."""
-        return any(
-            max(len(each.text), len(each.words)) > _FULL_CHARACTERS
-            for each in self._closed.alternatives
-        )
+        return max(map(_size, self._closed.alternatives)) > _FULL_CHARACTERS
+
+
+def _size(alternative: Alternative) -> int:
+    return max(len(alternative.text), sum(len(word.text) + 1 for word in alternative.words))
 
 
 def _joined(first: Alternative, second: Alternative) -> Alternative:

@@ -34,8 +34,8 @@ class Vosk(Dialect):
             listed = field(message, "alternatives", list, [message])
             guess = Guess(*(_alternative(each, "text", "result") for each in listed))
             # Only its times tell a final that comes twice from a word that is said twice.
-            if guess != self._last or not guess.alternatives[0].words:
-                self._last = guess
+            if guess != self._last:
+                self._last = guess if guess.alternatives[0].words else self._last
                 yield from (guess, End())
 
 
