@@ -81,6 +81,9 @@ def serve(
         _option("--allow-origin", "ORIGIN", "Let pages of this origin connect; * for all."),
     ] = None,
     max_line: Annotated[int, _option("--max-line", "BYTES", "The longest message.")] = _LIMITS.line,
+    max_guess: Annotated[
+        int, _option("--max-guess", "N", "The most characters in a guess.")
+    ] = _LIMITS.guess,
     max_edges: Annotated[
         int, _option("--max-edges", "N", "The most word messages in an utterance.")
     ] = _LIMITS.edges,
@@ -104,7 +107,12 @@ def serve(
     logging.basicConfig(format="%(asctime)s streamlat[%(process)d] %(levelname)s %(message)s")
     logging.getLogger("streamlat").setLevel("INFO" if verbose or log_words else "WARNING")
     limits = Limits(
-        line=max_line, edges=max_edges, connections=max_connections, idle=max_idle, grace=grace
+        line=max_line,
+        guess=max_guess,
+        edges=max_edges,
+        connections=max_connections,
+        idle=max_idle,
+        grace=grace,
     )
     interpreters = [
         o.interpreter_of(

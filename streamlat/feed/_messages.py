@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import json
 import logging
+import math
 import re
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -14,6 +15,7 @@ from .._registry import load_plugin, plugins_of
 from ..lattice._format import shown
 from ._word import Word
 from .dialects import Dialect, End, Event, Guess, Message, Start
+from .dialects._base import size_of
 from .dialects._native import MAX_NAME, TYPES, Native
 
 MAX_DIALOGUES = 64
@@ -72,9 +74,13 @@ class Reader:
     """Reads the messages of one stream. Each utterance comes out as `Start`, its input, `End`.
 
     `check` may refuse a `Start` by raising, before it has ended the utterance that is open.
+    `longest` is the most characters that a guess may have.
     """
 
-    def __init__(self, check: Callable[[Start], object] | None = None) -> None:
+    def __init__(
+        self, check: Callable[[Start], object] | None = None, *, longest: float = math.inf
+    ) -> None:
+        self._longest = longest
         self._check = check
         self._native = Native()
         self._dialects = [("streamlat", self._native), *((n, kind()) for n, kind in _installed())]
@@ -93,6 +99,10 @@ class Reader:
                 self._check(event)
             elif isinstance(event, Word) and len(event.text) > MAX_NAME:
                 raise InputError(f"a word may have {MAX_NAME} characters")
+            elif isinstance(event, Guess) and size_of(event.alternatives[0]) > self._longest:
+                raise InputError(
+                    f"a guess may have {self._longest:,} characters here; end the utterance sooner"
+                )
         own = dialect is self._native
         events: list[Event] = []
         for event in given:

@@ -22,8 +22,10 @@ def _positive(_: object, field: attrs.Attribute[Any], value: float) -> None:
 class Limits:
     """The limits of a server. With several workers, each has them."""
 
-    line: int = attrs.field(default=1 << 20, validator=_positive)
+    line: int = attrs.field(default=1 << 18, validator=_positive)
     """The bytes in one message."""
+    guess: int = attrs.field(default=20_000, validator=_positive)
+    """The characters in one guess, which is cut into words while other connections wait."""
     edges: int = attrs.field(default=200_000, validator=_positive)
     """The word messages in one utterance."""
     connections: int = attrs.field(default=512, validator=_positive)

@@ -14,6 +14,7 @@ from .._errors import InputError
 from .._text import decode
 from ..feed._messages import Reader, parse
 from ..feed.dialects import Event, Message, Start
+from ._limits import Limits
 
 Reply: TypeAlias = Mapping[str, Any]
 
@@ -58,7 +59,7 @@ def encode(reply: Reply) -> bytes:
 
 
 class Protocol:
-    """One connection on which each line is a message. It holds at most `limit` bytes.
+    """One connection on which each line is a message. It holds at most one line.
 
     The methods that receive are generators, so that a server can pause between two messages.
     """
@@ -69,16 +70,16 @@ class Protocol:
     def __init__(
         self,
         *,
-        limit: int,
+        limits: Limits,
         token: str | None = None,
         check: Callable[[Start], object] | None = None,
     ) -> None:
         self.count = 0
         """How many messages have come, blank lines included."""
         self.closed = False
-        self._limit = limit
+        self._limit = limits.line
         self._token = token
-        self._reader = Reader(check)
+        self._reader = Reader(check, longest=limits.guess)
         self._held = bytearray()
         self._skipping = False
 

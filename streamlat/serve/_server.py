@@ -159,11 +159,9 @@ class Server:
             from ._wyoming import WyomingProtocol
 
             packs = [interpreter.pack for interpreter in service.interpreters]
-            protocol: Protocol = WyomingProtocol(packs, limit=service.limits.line)
+            protocol: Protocol = WyomingProtocol(packs, limits=service.limits)
         else:
-            protocol = Protocol(
-                limit=service.limits.line, token=self._token, check=service.interpreter
-            )
+            protocol = Protocol(limits=service.limits, token=self._token, check=service.interpreter)
         if self._has_room():
             await self._attend(protocol, StreamTransport(reader, writer))
         else:
@@ -176,7 +174,7 @@ class Server:
 
     def _attend_web(self, transport: WebTransport, trusted: bool) -> Awaitable[None]:
         service, token = self._service, None if trusted else self._token
-        protocol = FramedProtocol(limit=service.limits.line, token=token, check=service.interpreter)
+        protocol = FramedProtocol(limits=service.limits, token=token, check=service.interpreter)
         return self._attend(protocol, transport)
 
     async def _attend(self, protocol: Protocol, transport: Transport) -> None:

@@ -23,6 +23,7 @@ from ..feed._messages import parse
 from ..feed.dialects import End, Guess, Start, field
 from ..feed.dialects.wyoming import Wyoming
 from ..packs import Pack
+from ._limits import Limits
 from ._protocol import Answer, Item, Protocol, Reply
 
 
@@ -31,8 +32,8 @@ class WyomingProtocol(Protocol):
 
     partials = False
 
-    def __init__(self, packs: list[Pack], *, limit: int) -> None:
-        super().__init__(limit=limit)
+    def __init__(self, packs: list[Pack], *, limits: Limits) -> None:
+        super().__init__(limits=limits)
         self._packs = packs
         self._header: Mapping[str, Any] = {}
         self._data = self._payload = 0

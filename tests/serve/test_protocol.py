@@ -8,9 +8,11 @@ import pytest
 
 from streamlat.feed.dialects import End, Guess, Start, Word
 from streamlat.packs import load_pack
+from streamlat.serve import Limits
 from streamlat.serve._protocol import Answer, Fault, FramedProtocol, Protocol
 from streamlat.serve._wyoming import WyomingProtocol
 
+SMALL = Limits(line=300, guess=100)
 WORDS = [{"word": "ja", "start": 0.5, "end": 1.0}, {"word": "gut", "start": 1.0, "end": 1.5}]
 ITEM = {"Content": "nein", "Type": "pronunciation", "StartTime": 0, "EndTime": 1}
 RESULT = {"ResultId": "r", "IsPartial": False, "Alternatives": [{"Items": [ITEM]}]}
@@ -61,11 +63,11 @@ EVENTS = (
 
 
 def lines():
-    return Protocol(limit=300)
+    return Protocol(limits=SMALL)
 
 
 def wyoming():
-    return WyomingProtocol([load_pack("de-en")], limit=300)
+    return WyomingProtocol([load_pack("de-en")], limits=SMALL)
 
 
 def fed(protocol, *pieces):
@@ -138,7 +140,7 @@ async def test_rubbish_breaks_nothing_and_each_utterance_gets_one_final(serve, d
     line.send(data)
     line.writer.write_eof()
     finals = [reply for reply in await line.until() if reply["type"] == "final"]
-    offline = Protocol(limit=1 << 20, check=server._service.interpreter)
+    offline = Protocol(limits=Limits(), check=server._service.interpreter)
     assert len(finals) == shape([*offline.receive(data), *offline.receive_eof()]).count("E") > 50
     assert not [final for final in finals if "error" in final]
 
@@ -150,7 +152,7 @@ def test_a_frame_holds_an_indented_object_or_several_lines():
         b"Done!",
         b"{" * 301,
     ]
-    assert shape(fed(FramedProtocol(limit=300), *frames)) == "SgESggE!"
+    assert shape(fed(FramedProtocol(limits=SMALL), *frames)) == "SgESggE!"
 
 
 @pytest.mark.parametrize(
@@ -158,9 +160,13 @@ def test_a_frame_holds_an_indented_object_or_several_lines():
 )
 def test_nothing_passes_before_the_token(first):
     auth = b'\n{"type": "auth", "token": "key"}\n'
-    (fault,) = fed(Protocol(limit=300, token="key"), first, auth, LINES[5])
+    (fault,) = fed(Protocol(limits=SMALL, token="key"), first, auth, LINES[5])
     assert (fault.kind, fault.fatal) == ("token", True)
-    assert shape(fed(Protocol(limit=300, token="key"), auth, LINES[5])) == "SgE"
+    assert shape(fed(Protocol(limits=SMALL, token="key"), auth, LINES[5])) == "SgE"
+
+
+def test_a_guess_past_the_limit_is_dropped():
+    assert shape(fed(lines(), LINES[5], b'\n{"text": "%s"}' % (b"a" * 101))) == "Sg!E"
 
 
 def test_what_a_web_page_posts_to_the_port_is_not_read():

@@ -18,6 +18,9 @@ import streamlat
 from streamlat import StreamlatError, UsageError
 from streamlat.lattice import read
 from streamlat.serve import Limits, Server, connect
+from streamlat.serve._connection import Connection
+from streamlat.serve._protocol import Protocol
+from streamlat.serve._web import origin_allowed
 
 LATTICES = Path(__file__).parents[2] / "examples" / "lattices"
 TCP, WS = "tcp://127.0.0.1:0", "ws://127.0.0.1:0"
@@ -80,7 +83,8 @@ async def test_bad_lines_get_errors_and_the_utterance_goes_on(serve, dial):
 
 async def test_a_guess_that_is_refused_leaves_the_one_before_it(serve, dial, monkeypatch):
     monkeypatch.setattr("streamlat.serve._connection._TURN", 60)
-    line = await dial((await serve()).urls[0])
+    monkeypatch.setattr("streamlat.serve._streams._READ_SIZE", 1 << 16)
+    line = await dial((await serve(limits=Limits(guess=99_999))).urls[0])
     line.send(text("guten Morgen"), text("a " * 10_001), END)
     replies = await line.until("final")
     assert ("error" in [r["type"] for r in replies], replies[-1]["source"]) == (
@@ -165,10 +169,7 @@ async def test_a_client_that_does_not_read_is_held_back_and_loses_no_final(
 
 
 async def test_a_slow_reader_misses_partials_but_not_their_retraction(serve):
-    from streamlat.serve._connection import Connection
-    from streamlat.serve._protocol import Protocol
-
-    connection = Connection((await serve())._service, 1, Protocol(limit=9), None)
+    connection = Connection((await serve())._service, 1, Protocol(limits=Limits()), None)
     replies = [
         ("partial", {"retracted": True}),
         ("partial", {"at": 2}),
@@ -232,8 +233,6 @@ async def test_only_allowed_pages_may_connect(serve, fetch):
 
 
 def test_a_name_that_was_pointed_at_this_machine_is_not_its_own_origin():
-    from streamlat.serve._web import origin_allowed
-
     assert not origin_allowed("http://other.example:7701", "other.example:7701", ())
 
 

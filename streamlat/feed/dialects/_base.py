@@ -86,7 +86,7 @@ class Guess:
         for each in sorted(given, key=lambda each: each.cost):
             distinct.setdefault(each.text, each)
         best, *others = list(distinct.values())[:MAX_ALTERNATIVES] or [Alternative("")]
-        sizes = itertools.accumulate(map(_size, [best, *others]))
+        sizes = itertools.accumulate(map(size_of, [best, *others]))
         fitting = sum(size <= _ALL_ALTERNATIVES for size in sizes)
         object.__setattr__(self, "alternatives", (best, *others[: max(0, fitting - 1)]))
 
@@ -154,10 +154,11 @@ class Ranges:
     @property
     def full(self) -> bool:
         """Whether it has grown so long that the dialect should end the utterance."""
-        return max(map(_size, self._closed.alternatives)) > _FULL_CHARACTERS
+        return max(map(size_of, self._closed.alternatives)) > _FULL_CHARACTERS
 
 
-def _size(alternative: Alternative) -> int:
+def size_of(alternative: Alternative) -> int:
+    """Its length in characters."""
     return max(len(alternative.text), sum(len(word.text) + 1 for word in alternative.words))
 
 

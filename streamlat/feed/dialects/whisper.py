@@ -7,15 +7,17 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from ..._errors import InputError
 from . import Alternative, Dialect, End, Event, Guess, Message, Ranges, Word, field
 
 __all__ = ["Whisper", "WhisperStreaming"]
 
 # The simulation prints the time of emission first. The server leaves it out.
-_LINE = re.compile(r"(?:\d+\.\d{4} )?(\d{1,12}) (\d{1,12}) +(\S.*)")
+_LINE = re.compile(r"(?:\d+\.\d{4}\s)?(\d{1,12})\s+(\d{1,12})\s+(\S.*)")
 # A stop after a digit or a short capitalised word may mark an ordinal or a title.
 _SENTENCE_END = re.compile(r"(?:[?!]|[^\W\d]{5}\.|(?<![\w.])[^\W\dA-Z]{2,}\.)$")
 _PAUSE = 2.0
+_LONGEST = 6_000
 
 
 class Whisper(Dialect):
@@ -90,6 +92,8 @@ class WhisperStreaming(Dialect):
         found = _LINE.fullmatch(message)
         assert found is not None
         begin, end, text = int(found[1]) / 1000, int(found[2]) / 1000, found[3]
+        if len(text) > _LONGEST:
+            raise InputError(f"a line may have {_LONGEST:,} characters; split it")
         share = max(end - begin, 0.0) / len(pieces := text.split())
         words = [Word(w, begin + i * share, begin + (i + 1) * share) for i, w in enumerate(pieces)]
         if begin - self._end >= _PAUSE and self._end:
