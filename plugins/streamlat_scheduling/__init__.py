@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from ._expectations import Expectations
     from ._frames import Frames
 
 DE_EN = Path(__file__).parent / "data" / "de-en"
 EN_DE = Path(__file__).parent / "data" / "en-de"
 
-__all__ = ["DE_EN", "EN_DE", "Frames"]
+__all__ = ["DE_EN", "EN_DE", "Expectations", "Frames"]
 
 if not TYPE_CHECKING:
 
@@ -21,4 +22,8 @@ if not TYPE_CHECKING:
             from ._frames import Frames
 
             return Frames
+        if name == "Expectations":
+            from ._expectations import Expectations
+
+            return Expectations
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -12,7 +12,7 @@ from streamlat import Edge, Frame, Stage
 from ._cues import cues_of
 from ._dialogue import Memory, understand
 
-_NOTES = "frames"
+NOTES = "frames"
 # A remark can change the reading of those near it, so fragments are read a passage at a time.
 # After so many words, a passage ends with a written sentence, with a clause, or anywhere.
 _WORDS_TO_SENTENCE, _WORDS_TO_CLAUSE, _MOST_WORDS = 30, 45, 70
@@ -46,7 +46,7 @@ class Frames(Stage):
 
     async def on_start(self) -> None:
         self._cues = cues_of(self.context.pack)
-        self._before: Memory = (self.context.dialogue or {}).get(_NOTES, Memory())
+        self._before: Memory = (self.context.dialogue or {}).get(NOTES, Memory())
         self._state = _State(self._before)
 
     async def on_added(self, edge: Edge) -> None:
@@ -63,7 +63,7 @@ class Frames(Stage):
         memory = await self._read(everything=True)
         if (notes := self.context.dialogue) is None:
             return
-        notes[_NOTES] = memory.next_turn()
+        notes[NOTES] = memory.next_turn()
         if memory.appointment() != self._before.appointment():
             await self.add(Frame(details={"appointment": memory.appointment()}), made_from=())
 

@@ -51,12 +51,21 @@ class Remark:
 
     def mention(self, new: Mention) -> None:
         """Add a time, as part of the one before it if the two fit together."""
-        if self.mentions and (old := self.mentions[-1]).excepted == new.excepted:  # noqa: SIM102
+        if self.mentions and _may_join(old := self.mentions[-1], new):  # noqa: SIM102
             if spans := combine_all(old.spans, new.spans):
                 words = [mine | theirs for mine in old.words for theirs in new.words]
                 self.mentions[-1] = Mention(spans, words, old.excepted)
                 return
         self.mentions.append(new)
+
+
+def _may_join(old: Mention, new: Mention) -> bool:
+    if old.excepted != new.excepted:
+        return False
+    # A bare number is an hour beside "Monday", but a day or a year beside "May".
+    numbers = [m for m in (old, new) if m.doubtful and m.spans[0].start.hour is not None]
+    slots = {slot for span in old.spans + new.spans for slot in span.start.slots()}
+    return not numbers or slots <= {"hour", "minute", "weekday", "day_shift", "part", "which"}
 
 
 def remarks_of(meanings: Sequence[Meaning], cues: Cues) -> list[Remark]:
@@ -78,7 +87,7 @@ def remarks_of(meanings: Sequence[Meaning], cues: Cues) -> list[Remark]:
         if holder := min(holders, key=lambda r: r.last - r.first, default=None):
             holder.cues.add(cue)
     for remark in remarks:
-        if not remark.cues & {"suggest", "suits", "clash", "free"}:
+        if not remark.cues & {"suggest", "suits", "clash", "free", "hour"}:
             remark.mentions = [mention for mention in remark.mentions if not mention.doubtful]
         if "move" in remark.cues and len(remark.mentions) == 2:  # from the one to the other
             remark.mentions[0] = remark.mentions[0]._replace(excepted=True)
@@ -223,7 +232,8 @@ class _Fragment:
 def _is_time(term: Term) -> bool:
     if term.kind == "coord":
         return all(isinstance(item, Term) and _is_time(item) for item in term.all("item"))
-    return term.kind in TIME_KINDS
+    # With no roles, `clock` and `period` are a noun's sort.
+    return term.kind in TIME_KINDS and (term.kind == "now" or bool(term.roles))
 
 
 def _outermost(parts: Iterable[Part]) -> Iterator[Part]:

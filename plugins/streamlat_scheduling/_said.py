@@ -34,7 +34,6 @@ _RIVALS = (
     {"instant", "day_shift"},
     {"instant", "ahead"},
     {"instant", "part"},
-    {"day_shift", "ahead"},
     {"day_shift", "near"},
 )
 

@@ -1,0 +1,109 @@
+"""Feedback from meanings to words (Amtrup 4.11.1): favour what is expected, doubt what cannot be."""
+
+from __future__ import annotations
+
+import calendar
+import functools
+from collections.abc import Iterator
+
+from streamlat import Edge, Stage
+from streamlat.meaning import Term
+from streamlat.packs import Language
+from streamlat_milc import Meaning
+
+from ._frames import NOTES
+
+_TIMES = frozenset({"date", "ordinal", "number", "holiday"})
+_ANSWERS = frozenset({"yes", "no", "agree"})
+_LEAP_YEAR = 2000
+
+
+class Expectations(Stage):
+    """Rescores words. That reaches all that was built on them, and wakes pruned tasks.
+
+    `time` favours a day or a number after a preposition of time, `answer` a yes or no at the start
+    of a turn that follows a proposal, and `impossible` is the cost of a day that does not exist.
+    """
+
+    consumes = ("words", "meanings")
+
+    def __init__(self, *, time: float = 1.0, answer: float = 2.0, impossible: float = 6.0) -> None:
+        self._time = time
+        self._answer = answer
+        self._impossible = impossible
+        self._recent: dict[Edge, None] = {}
+        self._weighed: dict[Edge, None] = {}
+        self._openers: dict[Edge, None] = {}
+
+    async def on_start(self) -> None:
+        self._language = self.context.pack.source
+        memory = (self.context.dialogue or {}).get(NOTES)
+        self._awaits_answer = bool(memory and memory.offers)
+
+    async def on_added(self, edge: Edge) -> None:
+        if edge.layer == "words":
+            self._note(self._recent, edge)
+            first = any(start.number == 0 for start in edge.starts)
+            if first and self._awaits_answer and _ANSWERS & _kinds(self._language, edge.value):
+                await self._weigh(edge, -self._answer)
+        elif not self._are_rivals():
+            return
+        else:
+            words = _words_under(edge)
+            for word in words:
+                if "when" in _kinds(self._language, word.value):
+                    self._note(self._openers, word)
+            for place in _impossible_days(edge.value):
+                await self._weigh(words[place], self._impossible)
+
+    async def on_step(self, time: float) -> None:
+        for opener in self._openers:
+            for word in self._recent:
+                follows = not opener.ends.isdisjoint(word.starts)
+                if follows and _TIMES & _kinds(self._language, word.value):
+                    await self._weigh(word, -self._time)
+
+    async def on_committed(self, time: float) -> None:
+        for name in ("_recent", "_weighed", "_openers"):
+            self.undo(setattr, self, name, getattr(self, name))
+            setattr(self, name, {word: None for word in getattr(self, name) if word.end > time})
+
+    def _are_rivals(self) -> bool:
+        """Whether there are words to choose between. In plain text there is nothing to weigh."""
+        return any(word.cost > word.penalty or len(word.members) > 1 for word in self._recent)
+
+    def _note(self, words: dict[Edge, None], word: Edge) -> None:
+        if word not in words:
+            self.undo(words.pop, word)
+            words[word] = None
+
+    async def _weigh(self, word: Edge, penalty: float) -> None:
+        if penalty and word not in self._weighed:
+            self._note(self._weighed, word)
+            await self.inhibit(word, penalty)
+
+
+@functools.lru_cache(maxsize=4096)
+def _kinds(language: Language, word: str) -> frozenset[str]:
+    """The kinds of meaning that a word can have, and the acts that it can perform."""
+    terms = [reading.meaning for reading in language.readings(word) if reading.meaning]
+    acts = (term.get("act") for term in terms)
+    return frozenset(term.kind for term in (*terms, *acts) if isinstance(term, Term))
+
+
+def _words_under(edge: Edge) -> list[Edge]:
+    if edge.layer == "words":
+        return [edge]
+    return list(dict.fromkeys(word for source in edge.made_from for word in _words_under(source)))
+
+
+def _impossible_days(meaning: Meaning) -> Iterator[int]:
+    """The places of the words that name a day which its month does not have."""
+    for date, first, last in meaning.parts:
+        day, month = date.get("day"), date.get("month")
+        number = day.get("value") if isinstance(day, Term) else None
+        if not (isinstance(number, int) and isinstance(month, int) and 1 <= month <= 12):
+            continue
+        if number > calendar.monthrange(_LEAP_YEAR, month)[1]:
+            inside = (part for part in meaning.parts if first <= part.first and part.last <= last)
+            yield from (part.first for part in inside if part.term == day)
