@@ -58,7 +58,7 @@ class Chooser:
             if meaning is None or offered is None:
                 yield (choice.cost, 0), choice
             elif self._agrees(meaning, offered):
-                yield (choice.cost, len(meaning._map.keys() - offered._map.keys())), choice
+                yield (choice.cost, _unstated(meaning, offered)), choice
 
     def _offers_for(self, meaning: Term | None) -> _Offers:
         head = () if meaning is None else (meaning.kind, meaning.word, meaning.sense)
@@ -123,3 +123,13 @@ class Chooser:
             return False
         below = self._roles.subtypes
         return not below.get(a.kind, frozenset()).isdisjoint(below.get(b.kind, ()))
+
+
+def _unstated(asked: Term, offered: Term) -> int:
+    """How many roles, at any depth, are asked for and not stated by a form that agrees."""
+    count = len(asked._map.keys() - offered._map.keys())
+    for role, values in offered._map.items():
+        for wanted, stated in zip(asked._map.get(role, ()), values, strict=False):
+            if isinstance(wanted, Term) and isinstance(stated, Term):
+                count += _unstated(wanted, stated)
+    return count

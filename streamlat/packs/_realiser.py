@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from .._errors import LimitError
@@ -18,6 +19,7 @@ from ._lexicon import Lexicon
 if TYPE_CHECKING:
     from ..lattice import NGramModel
 
+_JOINT = "^"
 _CLOSING = re.compile(r"[,.;:!?)]+(?:\s|$)")
 _WORD = re.compile(r"[^\s,;!?()]+")
 
@@ -49,6 +51,7 @@ class Realiser:
         self, compiler: Compiler, code: str, lexicon: Lexicon, ngram: Callable[[], NGramModel]
     ) -> None:
         self._spelling = lexicon.morphology.spelling
+        self._inflection = lexicon.morphology.inflection
         self._roles = compiler.roles(code)
         self._ngram = ngram
         self._chooser = Chooser(lexicon)
@@ -96,8 +99,21 @@ class Realiser:
         words = [bare[0].text if bare else meaning.word, *(self.gloss(v) for _, v in content)]
         return " ".join(filter(None, words)) or None
 
-    def _write(self, tokens: Iterable[str]) -> str:
-        return self._spelling.contract(join(tokens))
+    def _write(self, tokens: Sequence[str]) -> str:
+        return self._spelling.contract(join(self._compound(tokens)))
+
+    def _compound(self, tokens: Sequence[str]) -> Sequence[str]:
+        """Make one word of the tokens around each joint."""
+        if _JOINT not in tokens:
+            return tokens
+        words: list[str] = []
+        for before, token in itertools.pairwise(("", *tokens)):
+            if before == _JOINT and words:
+                first = self._inflection.rewrite(_JOINT, words[-1])
+                words[-1] = first + token[:1].lower() + token[1:]
+            elif token != _JOINT:
+                words.append(token)
+        return words
 
     def _rerank(self, texts: Texts) -> Texts:
         if len(texts) < 2:
