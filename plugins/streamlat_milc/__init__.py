@@ -2,6 +2,7 @@
 
 from ._analysis import Analysis
 from ._clauses import Clauses
+from ._confidence import Confidence
 from ._generate import Generate
 from ._idioms import Idioms
 from ._joins import Joins
@@ -14,6 +15,7 @@ from ._transfer import Transfer, Transferred
 __all__ = [
     "Analysis",
     "Clauses",
+    "Confidence",
     "Generate",
     "Idioms",
     "Joins",

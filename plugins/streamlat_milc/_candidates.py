@@ -49,6 +49,11 @@ def whole_words(edge: Edge) -> tuple[Edge, ...] | None:
     )
 
 
+def words_of(edge: Edge) -> tuple[Edge, ...]:
+    """The words under a word or an edge of analyses."""
+    return (edge,) if edge.layer == "words" else edge.value[0]._words
+
+
 @functools.lru_cache(maxsize=4096)
 def asks(category: FeatureStructure) -> bool | None:
     """Whether a goal is a question. Only clauses say."""

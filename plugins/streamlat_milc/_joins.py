@@ -12,7 +12,7 @@ from streamlat import Edge
 from streamlat.parse import Beam, Tree
 
 from ._analysis import END, Analysis, Leaf, Port
-from ._candidates import asks, is_strained
+from ._candidates import asks, is_strained, words_of
 from ._junctions import assign, first_end, replace
 from ._parsing import Parsing
 
@@ -112,8 +112,7 @@ class Joins(Parsing):
 
 
 def _words_of(meaning: Edge) -> Words:
-    source = meaning.made_from[0]
-    return (source,) if source.layer == "words" else source.value[0]._words
+    return words_of(meaning.made_from[0])
 
 
 def _is_no_join(analysis: Analysis) -> bool:

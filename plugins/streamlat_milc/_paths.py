@@ -29,18 +29,27 @@ class Link(NamedTuple, Generic[T]):
     start: Vertex
     words: Words
     choice: T | None
+    predicate: str = ""
 
 
 class BestPath(Generic[T]):
-    """Fragments are known by their words. `judge(words)` gives the cost and the best reading.
+    """Fragments are known by their words. `judge(words)` gives a cost, a reading and a predicate.
 
-    Costs are on the grammar's scale. A path pays `gap` where no word joins two vertices.
+    `follows(a, b)` prices one predicate after another, for the best path to each vertex. Costs
+    are on the grammar's scale. A path pays `gap` where no word joins two vertices.
     """
 
     def __init__(
-        self, judge: Callable[[Words], tuple[float, T]], weights: Weights, *, gap: float, undo: Undo
+        self,
+        judge: Callable[[Words], tuple[float, T, str]],
+        follows: Callable[[str, str], float],
+        weights: Weights,
+        *,
+        gap: float,
+        undo: Undo,
     ) -> None:
         self._judge = judge
+        self._follows = follows
         self._scale = 1 / weights.grammar
         self._pause = weights.pause
         self._gap = gap
@@ -50,7 +59,7 @@ class BestPath(Generic[T]):
         self._settled = -math.inf
         # What follows is derived from the above, so a revision only has to clear it.
         self._arcs: dict[Words, list[tuple[Vertex, Vertex, float]]] = {}
-        self._judged: dict[Words, tuple[float, T]] = {}
+        self._judged: dict[Words, tuple[float, T, str]] = {}
         self._links: dict[Edge, dict[Vertex, Link[T]]] = {}
         self._stale = _NEVER
 
@@ -98,7 +107,7 @@ class BestPath(Generic[T]):
     def settle(self, link: Link[T]) -> float:
         """Make every later path go on from this fragment. Returns the time that it settles."""
         ends = [(end, cost) for start, end, cost in self._arcs[link.words] if start == link.start]
-        seeds = {end: Link[T](cost, end, (), None) for end, cost in ends}
+        seeds = {end: Link[T](cost, end, (), None, link.predicate) for end, cost in ends}
         time = first_end(link.words[-1]).time
         ending = {
             word: {words: None for words in spans if first_end(words[0]).time > time}
@@ -123,14 +132,16 @@ class BestPath(Generic[T]):
         for words in self._ending[word]:
             if (judged := self._judged.get(words)) is None:
                 judged = self._judged[words] = self._judge(words)
-            own, choice = judged
+            own, choice, predicate = judged
             if own == math.inf:
                 continue
             for start, end, cost in self._arcs_of(words):
                 if before := best.get(start):
-                    total = before.total + cost + own
+                    total = before.total + cost + own + self._follows(before.predicate, predicate)
                     if end not in links or total < links[end].total - 1e-9:
-                        links[end] = Link(total, start, words, choice)
+                        links[end] = Link(
+                            total, start, words, choice, predicate or before.predicate
+                        )
         return links
 
     def _gaps(self, wanted: Iterable[Vertex], best: dict[Vertex, Link[T]]) -> dict[Vertex, Link[T]]:

@@ -7,6 +7,7 @@ from streamlat import Edge, Stage
 from ._candidates import Candidate, Judge, Tolls, asks, is_strained, whole_words
 from ._junctions import SENTENCE_ENDS, assign, first_end, replace, undo_of
 from ._paths import BestPath, Link, Words
+from ._sequences import predicate, transition
 
 _Link = Link[Candidate | None]
 
@@ -24,7 +25,8 @@ class Repair(Stage):
     """Keeps the layer "meanings" at the best path so far, and commits the chart behind it.
 
     The first five options are what a path pays for a fragment of each kind, and `gap` is what it
-    pays where no word joins two vertices. A clause boundary settles once `patience` words follow.
+    pays where no word joins two vertices. `sequence` weighs the pack's model of how fragments follow
+    one another. A clause boundary settles once `patience` words follow.
     """
 
     consumes = ("words", "phrases", "clauses")
@@ -39,21 +41,25 @@ class Repair(Stage):
         unknown: float = 4.5,
         hesitation: float = 0.5,
         gap: float = 40.0,
+        sequence: float = 0.5,
         patience: int = 7,
     ) -> None:
         self._tolls = Tolls(
             clause=clause, phrase=phrase, word=word, unknown=unknown, hesitation=hesitation
         )
         self._gap = gap
+        self._sequence = sequence
         self._patience = patience
         self._edges: dict[Words, tuple[Edge, ...]] = {}
         self._shown: dict[Candidate, Edge] = {}
 
     async def on_start(self) -> None:
         self._undo = undo_of(self)
-        self._judge = Judge(self.context.pack.source, self._tolls)
+        language = self.context.pack.source
+        self._judge = Judge(language, self._tolls)
         self._path = BestPath(
-            lambda words: self._judge.best(self._edges[words]),
+            self._best_over,
+            lambda before, after: self._sequence * transition(language, before, after),
             self.context.weights,
             gap=self._gap,
             undo=self._undo,
@@ -89,6 +95,12 @@ class Repair(Stage):
             await self._settle(path[count - 1])
             shown = {candidate: shown[candidate] for candidate in chosen[count:]}
         replace(self._undo, self, "_shown", shown)
+        if self.input_ended and all(map(_is_sound, path)):
+            self.enough()
+
+    def _best_over(self, words: Words) -> tuple[float, Candidate | None, str]:
+        cost, choice = self._judge.best(self._edges[words])
+        return cost, choice, predicate(choice) if choice else ""
 
     def _ripe(self, path: list[_Link]) -> int:
         """How many fragments at the start of the path no later word is likely to change."""
@@ -110,6 +122,18 @@ class Repair(Stage):
         edges = {w: edges for w, edges in self._edges.items() if first_end(w[0]).time > time}
         replace(self._undo, self, "_edges", edges)
         await self.commit(time)
+
+
+def _is_sound(link: _Link) -> bool:
+    """Whether a fragment is a plain clause, or a formula, which costs nothing."""
+    analysis = link.choice and link.choice.analysis
+    if analysis is None or analysis._repaired:
+        return False
+    return (
+        analysis.cost <= 0
+        if asks(analysis.category) is None
+        else not is_strained(analysis, _STRAIN)
+    )
 
 
 def _is_boundary(before: _Link, after: _Link, following: int) -> bool:

@@ -9,13 +9,15 @@ from typing import Annotated, Any
 
 import typer
 
-from .._errors import InputError, StreamlatError
+from .._errors import InputError, StreamlatError, UsageError
+from ..runtime import Weights
 from . import _options as o
 from ._app import make_app
 from ._eval_cases import Case, read_cases
 from ._eval_scores import Scores
 from ._jobs import Job, Workers, with_progress
 from ._output import complain, say, say_json
+from ._tune import fit
 
 app = make_app()
 
@@ -45,9 +47,16 @@ def evaluate(
     dialogue: o.DialogueOption = False,
     deadline: o.DeadlineOption = None,
     time_mapping: o.TimeMappingOption = "exact",
+    search: o.SearchOption = "incremental",
+    weights: o.WeightsOption = None,
     stages: o.WithOption = None,
+    pipeline: o.PipelineOption = None,
     jobs: o.JobsOption = 1,
     cluster: o.ClusterOption = None,
+    tune: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="First fit the weights to the set, and write them here."),
+    ] = None,
     every: Annotated[int, typer.Option(metavar="N", min=1, help="Take every Nth case.")] = 1,
     limit: Annotated[int | None, typer.Option(metavar="N", min=1, help="Stop after N.")] = None,
     worst: Annotated[int, typer.Option(metavar="N", min=0, help="List N worst cases.")] = 10,
@@ -62,10 +71,13 @@ def evaluate(
         cluster,
         pack=pack,
         stages=stages,
+        pipeline=pipeline,
         now=now,
         dialogue=dialogue,
         deadline=deadline,
         time_mapping=time_mapping,
+        search=search,
+        weights=weights,
     )
     interpreter, scores = workers.interpreter, Scores()
     source, target = interpreter.pack.source.code, interpreter.pack.target.code
@@ -78,6 +90,8 @@ def evaluate(
         complain(error)
     failed = len(errors)
     todo = [(c, Job(c.lattice or c.text or "", c.id, c.now)) for c in cases if isinstance(c, Case)]
+    if tune is not None:
+        workers = _tuned(workers, todo, tune)
     outcomes = workers.map(todo)
     for case, result in with_progress(outcomes, total=None if json else len(todo)):
         if isinstance(result, StreamlatError):
@@ -95,6 +109,25 @@ def evaluate(
         say("\n".join(_report(scores.summary(), scores.worst(worst), words, failed)))
     if failed:
         raise typer.Exit(1)
+
+
+def _tuned(workers: Workers, todo: Sequence[tuple[Case, Job]], file: Path) -> Workers:
+    """Workers with the weights that give the fewest word errors, or else the best chrF."""
+    if not any(case.lattice and (case.text or case.references) for case, _ in todo):
+        raise UsageError("--tune needs lattices, with their true words or translations")
+
+    def error(weights: Weights) -> float:
+        scores = Scores()
+        for case, result in workers.with_weights(weights).map(todo):
+            if not isinstance(result, StreamlatError):
+                scores.add(case, result)
+        figures = scores.summary()
+        return figures.get("word_error_rate", 100 - figures.get("chrf", 0.0))
+
+    for weights, found in fit(workers.interpreter.weights, error):
+        weights.save(file)
+        complain(f"error {found:.1f} with the weights now in {file}")
+    return workers.with_weights(weights)
 
 
 def _report(

@@ -19,6 +19,7 @@ from ._options import interpreter_of
 
 if TYPE_CHECKING:
     from ..lattice import Lattice
+    from ..runtime import Weights
     from ..session._interpreter import Interpreter
     from ..session._result import Result
 
@@ -52,11 +53,14 @@ class Workers:
         if options.get("dialogue") and not self.local:
             if jobs or cluster:
                 raise UsageError("the turns of a --dialogue depend on each other; use --jobs 1")
-            self.local = True
+            self.local, self._count = True, 1
         self.interpreter = interpreter_of(**options)
         if os.path.isdir(options["pack"]):  # noqa: PTH112 (this one never raises)
             options["pack"] = str(self.interpreter.pack.folder)
         self._recipe = tuple((k, tuple(v) if type(v) is list else v) for k, v in options.items())
+
+    def with_weights(self, weights: Weights) -> Workers:
+        return Workers(self._count, self._cluster, **dict(self._recipe) | {"weights": weights})
 
     def map(self, jobs: Iterable[tuple[T, Job]]) -> Iterator[tuple[T, Result | StreamlatError]]:
         """Each job's tag and outcome, in the order of the jobs."""

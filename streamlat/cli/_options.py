@@ -33,6 +33,18 @@ TimeMappingOption = Annotated[
         help="How hypotheses that differ only in time become one edge.",
     ),
 ]
+SearchOption = Annotated[
+    str,
+    typer.Option(
+        "--search",
+        metavar="incremental|whole|n-best",
+        help="Take a lattice's words as they come, all at its end, or a path at a time.",
+    ),
+]
+WeightsOption = Annotated[
+    str | None,
+    typer.Option("--weights", metavar="FILE", help="Weights, as `streamlat eval --tune` writes."),
+]
 StableOption = Annotated[
     str | None,
     typer.Option(
@@ -50,6 +62,10 @@ ClusterOption = Annotated[
         "--cluster", metavar="ADDRESS", help="Work on the Dask scheduler at this address."
     ),
 ]
+PipelineOption = Annotated[
+    str | None,
+    typer.Option("--pipeline", metavar="FILE", help="Run a TOML file's stages, not the pack's."),
+]
 WithOption = Annotated[
     list[str] | None,
     typer.Option("--with", metavar="PLUGIN", help="Add a stage, by name or as file.py:Class."),
@@ -62,6 +78,10 @@ def interpreter_of(
     """The interpreter for a command's options, each named as its parameter is."""
     from ..session._interpreter import Interpreter
 
+    if isinstance(options.get("weights"), str):
+        from ..runtime import Weights
+
+        options["weights"] = Weights.load(options["weights"])
     if stable is not None:
         options["stable"] = int(stable) if stable.isdecimal() else stable
     return Interpreter(pack, stages=stages or (), **options)

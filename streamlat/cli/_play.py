@@ -44,8 +44,11 @@ def play(
     dialogue: o.DialogueOption = False,
     deadline: o.DeadlineOption = None,
     time_mapping: o.TimeMappingOption = "exact",
+    search: o.SearchOption = "incremental",
+    weights: o.WeightsOption = None,
     stable: o.StableOption = None,
     stages: o.WithOption = None,
+    pipeline: o.PipelineOption = None,
     format: s.FormatOption = None,
     symbols: s.SymbolsOption = None,
     frame_shift: s.FrameShiftOption = FRAME_SHIFT,
@@ -56,10 +59,13 @@ def play(
     interpreter = o.interpreter_of(
         pack=pack,
         stages=stages,
+        pipeline=pipeline,
         now=now,
         dialogue=dialogue,
         deadline=deadline,
         time_mapping=time_mapping,
+        search=search,
+        weights=weights,
         stable=stable,
     )
     sources.run(lambda u: anyio.run(show, interpreter, u, speed, json, partial(sources.report, u)))

@@ -32,7 +32,10 @@ def translate(
     dialogue: o.DialogueOption = False,
     deadline: o.DeadlineOption = None,
     time_mapping: o.TimeMappingOption = "exact",
+    search: o.SearchOption = "incremental",
+    weights: o.WeightsOption = None,
     stages: o.WithOption = None,
+    pipeline: o.PipelineOption = None,
     jobs: o.JobsOption = 1,
     cluster: o.ClusterOption = None,
     format: s.FormatOption = None,
@@ -47,10 +50,13 @@ def translate(
         cluster,
         pack=pack,
         stages=stages,
+        pipeline=pipeline,
         now=now,
         dialogue=dialogue,
         deadline=deadline,
         time_mapping=time_mapping,
+        search=search,
+        weights=weights,
     )
     for utterance, outcome in with_progress(workers.map(_jobs(sources, workers.interpreter))):
         if isinstance(outcome, StreamlatError):

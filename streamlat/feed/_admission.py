@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import heapq
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from ..chart import Member, Vertex
 from ._steps import Hypothesis
@@ -42,13 +42,20 @@ class Admission:
         self._admitted: dict[tuple[Node, int], _Hyperedge] = {}
 
     def admit(
-        self, ends: Sequence[tuple[float, Node]], *, horizon: float, beam: float, most: int
-    ) -> tuple[tuple[Hypothesis, ...], dict[Vertex, float]]:
-        """The new and grown hyperedges behind `ends`, and the frontier.
+        self,
+        ends: Sequence[tuple[float, Node]],
+        *,
+        horizon: float,
+        beam: float,
+        most: int,
+        singly: bool = False,
+    ) -> Iterator[tuple[tuple[Hypothesis, ...], dict[Vertex, float]]]:
+        """The new and grown hyperedges behind `ends`, and the frontier: at once, or path by path.
 
         Words that end after `horizon` wait, since the next few frames refute most of them. Once
         there are `most` new hyperedges, no further path is begun.
         """
+        given, reached = most, 0.0
         frontier: dict[Vertex, float] = {}
         changed: dict[_Hyperedge, None] = {}
         waiting: set[Node] = set()
@@ -60,6 +67,10 @@ class Admission:
             slack, _, node, way, open_ended = heapq.heappop(heap)
             if slack > beam:
                 break
+            if singly and slack > reached and most < given:
+                yield _hypotheses(changed), dict(frontier)
+                changed, given = {}, most
+            reached = slack
             if way >= 0:
                 if not open_ended and (hyperedge := self._enter(node, way, slack, changed)):
                     most -= len(hyperedge.members) == 1
@@ -81,8 +92,7 @@ class Admission:
                 if slack + detour > beam:
                     break
                 heapq.heappush(heap, (slack + detour, next(order), node, way, open_ended))
-        words = sorted(changed, key=lambda hyperedge: (hyperedge.first_end, hyperedge.key))
-        return tuple(Hypothesis(h.key, *h.label, tuple(h.members), h.cost) for h in words), frontier
+        yield _hypotheses(changed), frontier
 
     def _enter(
         self, node: Node, way: int, slack: float, changed: dict[_Hyperedge, None]
@@ -115,3 +125,8 @@ class Admission:
             del candidates[:-_OPEN]
         candidates.append(_Hyperedge(next(self._keys), label, member, slack))
         return candidates[-1]
+
+
+def _hypotheses(changed: Iterable[_Hyperedge]) -> tuple[Hypothesis, ...]:
+    words = sorted(changed, key=lambda hyperedge: (hyperedge.first_end, hyperedge.key))
+    return tuple(Hypothesis(h.key, *h.label, tuple(h.members), h.cost) for h in words)

@@ -6,13 +6,14 @@ give the same result.
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections import deque
 from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..runtime import Weights
 from ._admission import Admission
+from ._plan import Plan
 from ._steps import Step
 from ._trellis import History, Label, Node, Place, Trellis
 
@@ -35,27 +36,28 @@ WORDS = Pace(step=1.0, lag=1.0, window=0.0)
 
 # New hyperedges that one step may bring, besides those on the paths already begun.
 _WORDS_A_STEP = 8
+# An n-best search gives up after so many paths for each step's length of speech.
+_PATHS_A_STEP = 1
 
 
 class Decoder:
     """Give it arcs with `add` and take `steps` as they fill. `start` names the first vertex."""
 
-    def __init__(
-        self, language: Language, weights: Weights, *, start: Hashable, pace: Pace, merge: bool
-    ) -> None:
+    def __init__(self, language: Language, plan: Plan, *, start: Hashable, pace: Pace) -> None:
         self.steps: deque[Step] = deque()
         self._language = language
-        self._weights = weights
+        self._weights = weights = plan.weights
+        self._search = plan.search
         self._pace = pace
         self._trellis = Trellis(language.ngram, weights)
-        self._admission = Admission(merge=merge)
+        self._admission = Admission(merge=plan.time_mapping != "off")
         self.places: dict[Hashable, Place] = {start: self._trellis.start}
         self._recent: deque[Place] = deque([self._trellis.start])
         self._labels: dict[str | None, tuple[Label, ...]] = {None: ()}
         self._due = 0.0
         self._begins: float | None = None
         self._effort = 1.0
-        self._unbranched = True
+        self._unbranched = plan.search == "incremental"
 
     def narrow(self, effort: float) -> None:
         """Go on with this share of the usual beams."""
@@ -73,10 +75,10 @@ class Decoder:
         source, recent = self.places[start], self._recent
         if self._unbranched:
             self._unbranched = source is recent[-1] and end not in self.places
-            if self._begins is None:
-                self._begins = onset
+        if self._begins is None:
+            self._begins = onset
         if at > self._due:
-            if not self._unbranched:
+            if not self._unbranched and self._search == "incremental":
                 self._step()
             self._due = math.ceil(at / self._pace.step) * self._pace.step
         if (target := self.places.get(end)) is None:
@@ -131,13 +133,17 @@ class Decoder:
     def _emit(
         self, time: float, ends: list[tuple[float, Node]], horizon: float, *, last: bool = False
     ) -> None:
-        words, frontier = self._admission.admit(
+        steps = 1 + last if self._search == "incremental" else math.ceil(time / self._pace.step)
+        singly = self._search == "n-best"
+        paths = self._admission.admit(
             ends,
             horizon=horizon,
-            beam=self._weights.beam * self._effort,
-            most=_WORDS_A_STEP * (2 if last else 1),
+            beam=self._weights.beam * self._effort * (2 if singly else 1),
+            most=_WORDS_A_STEP * max(1, steps),
+            singly=singly,
         )
-        self.steps.append(Step(time, words, frontier, last))
+        for words, frontier in itertools.islice(paths, max(1, steps * _PATHS_A_STEP)):
+            self.steps.append(Step(time, words, frontier, last))
 
 
 def _behind(histories: list[History]) -> list[tuple[float, Node]]:

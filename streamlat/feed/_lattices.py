@@ -5,44 +5,39 @@ from __future__ import annotations
 import bisect
 from collections.abc import Hashable, Iterator
 from operator import itemgetter
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 from .._errors import InputError
 from ..lattice import Lattice, spoken_word
 from ..runtime import Weights
 from ._decoder import SECONDS, WORDS, Decoder, Pace
 from ._paper import PaperDecoder
+from ._plan import Plan
 from ._steps import Step
 from ._word import Word
 
 if TYPE_CHECKING:
     from ..packs import Language
 
-TimeMapping = Literal["exact", "paper", "off"]
-
 _ORIGIN = object()
 
 
-def _decoder(
-    language: Language, weights: Weights, mapping: TimeMapping, start: Hashable, pace: Pace
-) -> Decoder:
-    kind = PaperDecoder if mapping == "paper" else Decoder
-    return kind(language, weights, start=start, pace=pace, merge=mapping != "off")
+def _decoder(language: Language, plan: Plan, start: Hashable, pace: Pace) -> Decoder:
+    kind = PaperDecoder if plan.time_mapping == "paper" else Decoder
+    return kind(language, plan, start=start, pace=pace)
 
 
 class WholeLattice:
     """A lattice that is all there. Iterating decodes it, a step at a time."""
 
-    def __init__(
-        self, lattice: Lattice, language: Language, weights: Weights, mapping: TimeMapping
-    ) -> None:
+    def __init__(self, lattice: Lattice, language: Language, plan: Plan) -> None:
         self._lattice = lattice
-        self._weights = weights
+        self._weights = plan.weights
         self.timed = bool(lattice.seconds)
         self._times = lattice.times if lattice.times and self.timed else depths(lattice)
         self.length = max(self._times)
         pace = SECONDS if self.timed else WORDS
-        self.decoder = _decoder(language, weights, mapping, lattice.start, pace)
+        self.decoder = _decoder(language, plan, lattice.start, pace)
 
     def __iter__(self) -> Iterator[Step]:
         lattice, decoder, times = self._lattice, self.decoder, self._times
@@ -62,9 +57,9 @@ class WholeLattice:
 class GrowingLattice:
     """A lattice that arrives as words, in order of their end."""
 
-    def __init__(self, language: Language, weights: Weights, mapping: TimeMapping) -> None:
-        self.decoder = _decoder(language, weights, mapping, _ORIGIN, SECONDS)
-        self._scale = weights.acoustic
+    def __init__(self, language: Language, plan: Plan) -> None:
+        self.decoder = _decoder(language, plan, _ORIGIN, SECONDS)
+        self._scale = plan.weights.acoustic
         self._time = 0.0
         self._known: list[tuple[float, Hashable]] = [(0.0, _ORIGIN)]
         self._bridges: dict[Hashable, Hashable] = {}

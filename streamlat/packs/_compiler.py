@@ -158,6 +158,21 @@ class Compiler:
         heard = code == self.manifest.source
         return LexiconModel(stored, spelling, self.forms(code).keys if heard else Shelf({}))
 
+    def sequences(self, code: str) -> NGramModel | None:
+        from ..lattice import NGramModel
+
+        if not (files := self.manifest.files(code, "sequences")):
+            return None
+        stamp = code_stamp("packs/_corpus*.py", "lattice/_ngram*.py")
+
+        def build(problems: Problems) -> bytes:
+            from ._corpus import build_ngram
+
+            return build_ngram(files, key=str, problems=problems).to_bytes()
+
+        stored = self._part(f"sequences {code}", lambda: (self.cache.contents(files), stamp), build)
+        return NGramModel.from_bytes(stored)
+
     def _part(
         self,
         name: str,

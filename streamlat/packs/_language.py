@@ -88,6 +88,11 @@ class Language:
         return self._compiler.ngram(self.code)
 
     @functools.cached_property
+    def sequences(self) -> NGramModel | None:
+        """The model of how fragments follow one another, by their predicates, if it has one."""
+        return self._compiler.sequences(self.code)
+
+    @functools.cached_property
     def idioms(self) -> IdiomNode:
         """The root of a trie over keys."""
         return IdiomNode(self._lexicon, "", ())

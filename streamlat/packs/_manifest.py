@@ -27,7 +27,7 @@ _SETTINGS = (
     "stages",
     "weights",
 )
-_OWN = ("types", "morphology", *GRAMMARS, "corpus")
+_OWN = ("types", "morphology", *GRAMMARS, "corpus", "sequences")
 
 
 class Manifest:

@@ -40,3 +40,4 @@ class Context:
     """
     weights: Weights = attrs.Factory(Weights)
     _due: float = attrs.field(default=math.inf, init=False, repr=False)
+    _enough: bool = attrs.field(default=False, init=False, repr=False)

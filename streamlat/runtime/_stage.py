@@ -29,6 +29,10 @@ class Stage:
     """The layer that it writes. If it consumes that layer too, it is spliced into it."""
     transient: ClassVar[bool] = False
     """Whether its edges are working material, to be freed where the chart is committed."""
+    blocking: ClassVar[bool] = False
+    """Whether its methods may block, so that it needs a thread of its own."""
+    codecs: ClassVar[Mapping[str, Any]] = {}
+    """For layers whose values are not JSON, a `Codec` or a record class, by the layer's name."""
 
     _actor: Actor
 
@@ -89,6 +93,10 @@ class Stage:
         """Declare that, from the next step on, the reading up to this time is final."""
         self._actor.contextual = True
         self._actor.layers.commit(time)
+
+    def enough(self) -> None:
+        """Say that the reading is good as it is, so that an n-best search need add no more paths."""
+        self._actor.context._enough = True
 
     async def checkpoint(self) -> None:
         """Let other tasks run if they have waited a few milliseconds. Call it during long work."""

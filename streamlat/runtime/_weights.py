@@ -3,10 +3,16 @@
 from __future__ import annotations
 
 import math
+import os
+from collections.abc import Mapping
+from pathlib import Path
 
 import attrs
 
-from .._errors import UsageError
+from .._errors import InputError, UsageError
+from .._registry import suggest
+
+_VERSION = 1
 
 
 def _finite(_: object, field: attrs.Attribute[float], value: object) -> None:
@@ -38,3 +44,39 @@ class Weights:
     """Added where a fragment spans a pause of half a second, and less for a shorter one."""
     beam: float = _weight(4.0)
     """A word enters the chart if the best path through it is at most this far behind."""
+
+    def __attrs_post_init__(self) -> None:
+        if min(self.acoustic, self.grammar) <= 0 or min(self.ngram, self.beam) < 0:
+            raise UsageError(
+                "`acoustic` and `grammar` must be above 0, `ngram` and `beam` not below"
+            )
+
+    @classmethod
+    def from_mapping(cls, values: Mapping[str, float]) -> Weights:
+        """The defaults, with these in their place."""
+        for name in values:
+            if name not in (known := attrs.fields_dict(cls)):
+                raise UsageError(f"there is no weight {name!r}; {suggest(name, known)}")
+        return cls(**values)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Weights:
+        """Read a file that `save` or `streamlat eval --tune` wrote."""
+        import tomllib
+
+        from .._text import read_lines
+
+        try:
+            values = tomllib.loads("\n".join(read_lines(path)))
+            if (version := values.pop("version", None)) != _VERSION:
+                raise UsageError(f"its `version` is {version!r}; this streamlat reads {_VERSION}")
+            return cls.from_mapping(values)
+        except (tomllib.TOMLDecodeError, UsageError) as error:
+            raise InputError(f"these are no weights: {error}", file=os.fspath(path)) from None
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the weights as TOML."""
+        from ..lattice._format import save
+
+        fields = {"version": _VERSION, **attrs.asdict(self)}
+        save((f"{name} = {value}" for name, value in fields.items()), Path(path))

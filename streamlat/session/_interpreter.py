@@ -12,12 +12,11 @@ from datetime import datetime
 from typing import Any, get_args
 
 import anyio
-import attrs
 
 from .._errors import InputError, UsageError
 from .._registry import suggest
 from ..feed._guesses import SECONDS_A_WORD
-from ..feed._lattices import TimeMapping
+from ..feed._plan import Plan, Search, TimeMapping
 from ..lattice import Lattice
 from ..packs import Pack, load_pack
 from ..runtime import Context, Pipeline, Stage, StageSpec, Weights
@@ -54,6 +53,7 @@ class Interpreter:
         deadline: float | None = None,
         shed: bool = False,
         time_mapping: TimeMapping = "exact",
+        search: Search = "incremental",
         stable: Policy = 3,
         weights: Weights | None = None,
     ) -> None:
@@ -61,6 +61,8 @@ class Interpreter:
             raise UsageError(
                 f"there is no time mapping {time_mapping!r}; {suggest(time_mapping, known)}"
             )
+        if search not in (known := get_args(Search)):
+            raise UsageError(f"there is no search {search!r}; {suggest(search, known)}")
         if deadline is not None and not 0 < deadline < math.inf:
             raise UsageError(f"the deadline must be a number of seconds above 0, not {deadline}")
         if isinstance(stages, str):
@@ -69,14 +71,14 @@ class Interpreter:
         self._now = None if now is None else moment(now)
         self._dialogue: dict[str, Any] | None = {} if dialogue else None
         self.pack = pack if isinstance(pack, Pack) else load_pack(pack)
+        self.weights = weights or Weights.from_mapping(self.pack.weights)
         self.pipeline = (pipeline or Pipeline(self.pack.stages)).extended(*stages)
         added = (n for n in self.pipeline._nodes.values() if n.name not in self.pack.stages)
         self._settings = Settings(
             pack=self.pack,
             pipeline=self.pipeline,
             reported=tuple(dict.fromkeys(n.kind.produces for n in added if n.kind.produces)),
-            weights=weights or _weights_of(self.pack),
-            time_mapping=time_mapping,
+            plan=Plan(self.weights, time_mapping, search),
             deadline=deadline,
             shed=shed,
             stable=stable,
@@ -101,7 +103,7 @@ class Interpreter:
             now=(self._now or datetime.now()) if now is None else moment(now),
             dialogue=self._dialogue if dialogue is None else dialogue,
             watched=partials,
-            weights=self._settings.weights,
+            weights=self.weights,
         )
         return Utterance(self._settings, context)
 
@@ -163,13 +165,6 @@ def stream(
 ) -> AsyncIterator[Partial | Result]:
     """As `translate`, for `async for`: each partial result, and then the result."""
     return Interpreter(pack).stream(source, now=now, speed=speed, clock=clock)
-
-
-def _weights_of(pack: Pack) -> Weights:
-    for name in pack.weights:
-        if name not in (known := attrs.fields_dict(Weights)):
-            raise UsageError(f"{pack.name}: there is no weight {name!r}; {suggest(name, known)}")
-    return Weights(**pack.weights)
 
 
 def _opened(source: Source, id: str | None, now: Now) -> tuple[Guess, str, Now]:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import attrs
 
 from .._errors import UsageError
-from ..feed._lattices import TimeMapping
-from ..runtime import Pipeline, Weights
+from ..feed._plan import Plan
+from ..runtime import Pipeline
 from ._stability import Policy
 
 if TYPE_CHECKING:
@@ -22,8 +22,7 @@ class Settings:
     pipeline: Pipeline
     reported: tuple[str, ...]
     """The layers whose edges go into the result."""
-    weights: Weights
-    time_mapping: TimeMapping
+    plan: Plan
     deadline: float | None
     shed: bool
     stable: Policy

@@ -73,7 +73,7 @@ class Utterance:
         if self._growing is None:
             settings = self._settings
             language = settings.pack.source
-            self._growing = GrowingLattice(language, settings.weights, settings.time_mapping)
+            self._growing = GrowingLattice(language, settings.plan)
             self._decoder = self._growing.decoder
         with self._effort.working():
             self._growing.add(word)
@@ -87,6 +87,7 @@ class Utterance:
         """Replace all that was heard so far. Returns the partial result, if that has changed."""
         self._check_open()
         steps = list(self._steps_of(guess)[0])
+        self._context._enough = False
         old, self._guess, self._growing, self._decoder = self._guess, steps, None, None
         same = shared_steps(old or (), steps)
         if self._run is not None and (old is None or not self._run.layers.journal.reaches(same)):
@@ -142,7 +143,7 @@ class Utterance:
             await self._play([step])
             if partial := self._partial():
                 yield partial
-        yield await self._finish([step] if step else [], length)
+        yield await self._finish([step, *steps] if step else [], length)
 
     def _steps_of(self, guess: Guess) -> tuple[Iterable[Step], float]:
         """The steps of an input, which a lattice makes only as they are taken, and its length."""
@@ -154,7 +155,7 @@ class Utterance:
                     f"an utterance may have {MAX_EDGES:,} edges, not {len(guess.arcs):,}; "
                     "use `streamlat lattice prune`"
                 )
-            lattice = WholeLattice(guess, language, settings.weights, settings.time_mapping)
+            lattice = WholeLattice(guess, language, settings.plan)
             self._decoder = lattice.decoder
             return lattice, lattice.length
         steps = guess_steps(guess, language)
@@ -176,6 +177,8 @@ class Utterance:
                 self._pace()
                 self._step = step
                 await self._writer.write(step)
+                if step.last and self._context._enough:
+                    break
             if back_to is not None:
                 await run.sweep()
             if finish:

@@ -47,7 +47,13 @@ def test_each_new_fragment_gives_the_best_real_path(seed):
     rng = random.Random(seed)
     words = [hyperedge(rng, number, number) for number in range(LAST)]
     fragments = {(word,): 3.0 for word in words}
-    path = BestPath(lambda key: (fragments[key], key), Weights(grammar=1, pause=0), gap=100.0, undo=None)
+    path = BestPath(
+        lambda key: (fragments[key], key, ""),
+        lambda *_: 0.0,
+        Weights(grammar=1, pause=0),
+        gap=100.0,
+        undo=None,
+    )
     for key in fragments:
         path.add(key)
     for _ in range(6):
