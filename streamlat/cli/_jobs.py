@@ -15,7 +15,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 import attrs
 
 from .._errors import GrammarError, InputError, StreamlatError, UsageError
+from ..packs._options import split_options
 from ._options import interpreter_of
+from ._progress import progress_bar
 
 if TYPE_CHECKING:
     from ..lattice import Lattice
@@ -55,8 +57,9 @@ class Workers:
                 raise UsageError("the turns of a --dialogue depend on each other; use --jobs 1")
             self.local, self._count = True, 1
         self.interpreter = interpreter_of(**options)
-        if os.path.isdir(options["pack"]):  # noqa: PTH112 (this one never raises)
-            options["pack"] = str(self.interpreter.pack.folder)
+        if os.path.isdir(split_options(options["pack"])[0]):  # noqa: PTH112 (never raises)
+            pack = self.interpreter.pack
+            options["pack"] = ",".join([str(pack.folder), *map("=".join, pack.options.items())])
         self._recipe = tuple((k, tuple(v) if type(v) is list else v) for k, v in options.items())
 
     def with_weights(self, weights: Weights) -> Workers:
@@ -119,16 +122,10 @@ def with_progress(items: Iterable[T], *, total: int | None = None) -> Iterator[T
     if not sys.stderr.isatty() or (total is None and sys.stdout.isatty()):
         yield from items
         return
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    console = Console(stderr=True)
-    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as progress:
-        task = progress.add_task("Translating", total=total)
+    with progress_bar("Translating", total) as advance:
         for item in items:
             yield item
-            progress.advance(task)
+            advance(1)
 
 
 def _cores() -> int:

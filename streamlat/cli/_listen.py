@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
-import signal
 from collections.abc import AsyncIterator
+from functools import partial
 from typing import Annotated
 
 import typer
 
-from .._errors import StreamlatError, UsageError
-from ..feed._audio import RATES, Audio, open_audio, open_microphone
+from .._errors import StreamlatError
+from ..feed._audio import MICROPHONE, RATES, Audio, open_audio, open_microphone
 from ..feed.dialects import Message
 from ..feed.dialects._base import MAX_ALTERNATIVES
 from ..serve._vosk import recognize
@@ -20,10 +20,13 @@ from ..session._follower import follow
 from ..session._interpreter import Interpreter
 from ..session._playback import as_they_come
 from . import _options as o
+from . import _sound as a
 from ._app import make_app
 from ._display import display
 from ._output import complain
+from ._play import show
 from ._send import CaOption, trust_of
+from ._sources import Sources
 
 app = make_app()
 
@@ -31,15 +34,17 @@ app = make_app()
 @app.command()
 def listen(
     recognizer: Annotated[
-        str,
+        str | None,
         typer.Option(
-            "--recognizer", metavar="URL", help="A Vosk server, such as ws://localhost:2700."
+            "--recognizer",
+            metavar="NAME[:MODEL]|URL",
+            help="Such as whisper, or a Vosk server: ws://localhost:2700.  [default: pocketsphinx]",
         ),
-    ],
+    ] = None,
     audio: Annotated[
         str | None,
         typer.Argument(
-            metavar="[AUDIO]", help="A WAV file, or - for WAV or bare samples. Else the microphone."
+            metavar="[AUDIO]", help="A file, or - for a file or bare samples. Else the microphone."
         ),
     ] = None,
     rate: Annotated[
@@ -62,7 +67,7 @@ def listen(
             metavar="N",
             min=0,
             max=MAX_ALTERNATIVES,
-            help="Ask for the N best wordings.",
+            help="Ask Vosk for the N best wordings.",
         ),
     ] = 0,
     speed: Annotated[
@@ -71,6 +76,7 @@ def listen(
             "--speed", metavar="X", help="1 plays a file at its own pace, 0 does not wait."
         ),
     ] = 0.0,
+    pause: a.PauseOption = a.PAUSE,
     ca: CaOption = None,
     pack: o.PackOption = "de-en",
     now: o.NowOption = None,
@@ -78,15 +84,30 @@ def listen(
     deadline: o.DeadlineOption = None,
     stable: o.StableOption = None,
     stages: o.WithOption = None,
+    pipeline: o.PipelineOption = None,
     json: Annotated[bool, typer.Option("--json", help="Print a server's messages.")] = False,
 ) -> None:
-    """Send audio to a recognizer and translate its guesses. Ctrl-C ends the utterance."""
-    if not recognizer.startswith(("ws://", "wss://")):
-        raise UsageError(f"{recognizer!r} is no recognizer; give a Vosk server as ws://HOST:2700")
+    """Translate a microphone or a recording while it is heard. Ctrl-C ends the utterance."""
     pacer, tls = Pacer(speed, None), trust_of(ca)
     interpreter = o.interpreter_of(
-        pack=pack, stages=stages, now=now, dialogue=dialogue, deadline=deadline, stable=stable
+        pack=pack,
+        stages=stages,
+        pipeline=pipeline,
+        now=now,
+        dialogue=dialogue,
+        deadline=deadline,
+        stable=stable,
     )
+    if recognizer is None or not recognizer.startswith(("ws://", "wss://")):
+        file = f"{MICROPHONE}{device or ''}" if audio is None else audio
+        with a.hearing_of(
+            interpreter.pack, [file], recognizer, pause, speed=speed, rate=rate, gentle=True
+        ) as ear:
+            heard = Sources([file], format="audio", hearing=ear)
+            heard.run(
+                lambda u: asyncio.run(show(interpreter, u, 0, json, partial(heard.report, u)))
+            )
+        return
     source = open_microphone(device, rate=rate) if audio is None else open_audio(audio, rate=rate)
     with source as sound:
         blocks = _until_interrupted(sound, pacer)
@@ -99,22 +120,15 @@ def listen(
 
 async def _until_interrupted(sound: Audio, pacer: Pacer) -> AsyncIterator[bytes]:
     """The first Ctrl-C ends the sound, so that its last words are still heard. The second stops."""
-    interrupted = False
-
-    def interrupt(*_: object) -> None:
-        nonlocal interrupted
-        interrupted = True
-        signal.signal(signal.SIGINT, before)
-
-    before = signal.signal(signal.SIGINT, interrupt)
     samples = 0
-    await pacer.wait(0.0)
-    async for block in as_they_come(sound.blocks):
-        samples += len(block) // 2
-        await pacer.wait(samples / sound.rate)
-        yield block
-        if interrupted:
-            return
+    with a.interruption() as interrupted:
+        await pacer.wait(0.0)
+        async for block in as_they_come(sound.blocks):
+            samples += len(block) // 2
+            await pacer.wait(samples / sound.rate)
+            yield block
+            if interrupted():
+                return
 
 
 async def _show(

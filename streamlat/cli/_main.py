@@ -16,11 +16,11 @@ from ._output import complain
 # The command NAME is the typer `app` of the module `_NAME`.
 COMMANDS = {
     "demo": "Play a bundled lattice and watch the translation grow.",
-    "translate": "Translate lattices or text.",
+    "translate": "Translate lattices, text or audio.",
     "play": "Feed an input at the pace of speech and show the growing translation.",
     "serve": "Translate what recognizers send to a socket.",
     "send": "Play an input to a server and show its replies.",
-    "listen": "Send audio to a recognizer and translate its guesses.",
+    "listen": "Translate a microphone or a recording while it is heard.",
     "lattice": "Measure, search, reduce, convert and draw lattices.",
     "parse": "Parse text or lattices with a grammar of your own.",
     "eval": "Score a pack on a test set, and list its worst cases.",

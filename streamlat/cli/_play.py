@@ -20,6 +20,7 @@ from ..session._lag import average_lagging, erasure
 from ..session._playback import Report, replay
 from ..session._result import Partial, Result
 from . import _options as o
+from . import _sound as a
 from . import _sources as s
 from ._app import make_app
 from ._display import display
@@ -49,13 +50,14 @@ def play(
     stable: o.StableOption = None,
     stages: o.WithOption = None,
     pipeline: o.PipelineOption = None,
+    recognizer: a.RecognizerOption = None,
+    pause: a.PauseOption = a.PAUSE,
     format: s.FormatOption = None,
     symbols: s.SymbolsOption = None,
     frame_shift: s.FrameShiftOption = FRAME_SHIFT,
     json: s.JsonOption = False,
 ) -> None:
     """Feed an input at the pace of speech and show the growing translation."""
-    sources = s.Sources(inputs, text=text, format=format, symbols=symbols, frame_shift=frame_shift)
     interpreter = o.interpreter_of(
         pack=pack,
         stages=stages,
@@ -68,7 +70,14 @@ def play(
         weights=weights,
         stable=stable,
     )
-    sources.run(lambda u: anyio.run(show, interpreter, u, speed, json, partial(sources.report, u)))
+    Pacer(speed, None)  # it refuses a wrong speed
+    with a.hearing_of(interpreter.pack, inputs, recognizer, pause, speed=speed) as ear:
+        sources = s.Sources(
+            inputs, text=text, format=format, symbols=symbols, frame_shift=frame_shift, hearing=ear
+        )
+        sources.run(
+            lambda u: anyio.run(show, interpreter, u, speed, json, partial(sources.report, u))
+        )
 
 
 async def show(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -11,6 +11,9 @@ from .._errors import InputError, StreamlatError, UsageError
 from ..feed._inputs import Skipped, Utterance, read_inputs
 from ..lattice._format import FRAME_SHIFT
 from ._output import complain
+
+if TYPE_CHECKING:
+    from ..feed._hearing import Hearing
 
 InputsArgument = Annotated[
     list[str] | None,
@@ -56,6 +59,7 @@ class Sources:
         symbols: str | None = None,
         frame_shift: float = FRAME_SHIFT,
         needs_words: bool = True,
+        hearing: Hearing | None = None,
     ) -> None:
         if not inputs and not text:
             raise UsageError('there is no input; give files, a folder, - or --text "…"')
@@ -67,6 +71,7 @@ class Sources:
             symbols=symbols,
             frame_shift=frame_shift,
             needs_words=needs_words,
+            hearing=hearing,
         )
 
     def __iter__(self) -> Iterator[Utterance]:

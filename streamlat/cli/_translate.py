@@ -15,6 +15,7 @@ from ..session._playback import Report, replay
 from ..session._result import Result
 from ..session._settings import moment
 from . import _options as o
+from . import _sound as a
 from . import _sources as s
 from ._app import make_app
 from ._jobs import Job, Workers, with_progress
@@ -38,13 +39,14 @@ def translate(
     pipeline: o.PipelineOption = None,
     jobs: o.JobsOption = 1,
     cluster: o.ClusterOption = None,
+    recognizer: a.RecognizerOption = None,
+    pause: a.PauseOption = a.PAUSE,
     format: s.FormatOption = None,
     symbols: s.SymbolsOption = None,
     frame_shift: s.FrameShiftOption = FRAME_SHIFT,
     json: s.JsonOption = False,
 ) -> None:
-    """Translate lattices or text."""
-    sources = s.Sources(inputs, text=text, format=format, symbols=symbols, frame_shift=frame_shift)
+    """Translate lattices, text or audio."""
     workers = Workers(
         jobs,
         cluster,
@@ -58,13 +60,17 @@ def translate(
         search=search,
         weights=weights,
     )
-    for utterance, outcome in with_progress(workers.map(_jobs(sources, workers.interpreter))):
-        if isinstance(outcome, StreamlatError):
-            sources.report(utterance, outcome)
-        elif json:
-            say_json(outcome.to_dict())
-        else:
-            say(outcome.translation)
+    with a.hearing_of(workers.interpreter.pack, inputs, recognizer, pause) as ear:
+        sources = s.Sources(
+            inputs, text=text, format=format, symbols=symbols, frame_shift=frame_shift, hearing=ear
+        )
+        for utterance, outcome in with_progress(workers.map(_jobs(sources, workers.interpreter))):
+            if isinstance(outcome, StreamlatError):
+                sources.report(utterance, outcome)
+            elif json:
+                say_json(outcome.to_dict())
+            else:
+                say(outcome.translation)
     sources.finish()
 
 

@@ -1,14 +1,18 @@
-"""Sound for a recognizer, in blocks of 16-bit mono: from a WAV file, a pipe or a microphone."""
+"""Sound for a recognizer, in blocks of 16-bit mono: from a file, a pipe or a microphone."""
 
 from __future__ import annotations
 
 import contextlib
 import importlib
+import re
+import shutil
 import struct
 import sys
+import tempfile
 from collections.abc import Iterator
+from importlib.util import find_spec
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from .._errors import InputError, StreamlatError
 from .._text import name_of
@@ -16,6 +20,12 @@ from .._text import name_of
 BLOCK_SECONDS = 0.2
 RATES = range(1_000, 384_001)
 _REMEDY = "convert it with `ffmpeg -i FILE -ac 1 -c:a pcm_s16le out.wav`"
+MICROPHONE = "mic:"
+# WAV, FLAC, Ogg, AIFF, MP3 with and without a tag, and MP4, which gets its remedy.
+_SOUND = re.compile(
+    rb"(?s)(RIFF|RF64)....WAVE|fLaC[\0\x80]|OggS\0|FORM....AIF[FC]|ID3[\x02-\x04]"
+    rb"|\xff[\xe3\xf3\xfb]|\0...ftyp"
+)
 _PCM, _EXTENSIBLE = 1, 0xFFFE
 
 
@@ -23,28 +33,90 @@ class Audio(NamedTuple):
     rate: int
     blocks: Iterator[bytes]
     """Little-endian samples. Taking the next block may have to wait."""
+    seconds: float | None = None
+    """How long it lasts, if that is known."""
+
+
+def extra(module: str) -> Any:
+    """A module that the extra `speech` brings."""
+    try:
+        return importlib.import_module(module)
+    except (ImportError, OSError):
+        raise StreamlatError(
+            f"audio needs {module}; in streamlat's folder, run `pip install '.[speech]'`"
+        ) from None
+
+
+def is_microphone(file: str) -> bool:
+    """Whether an input is `mic:`, or `mic:DEVICE`."""
+    return file.startswith(MICROPHONE)
+
+
+def holds_audio(file: str) -> bool:
+    """Whether an input begins as sound does. A file that cannot be opened holds none."""
+    try:
+        if file == "-":
+            head = sys.stdin.buffer.peek(12)  # type: ignore[attr-defined]
+        elif Path(file).is_file():  # looking into a named pipe would use up its start
+            with Path(file).open("rb") as stream:
+                head = stream.read(12)
+        else:
+            return is_microphone(file)
+    except (OSError, ValueError, AttributeError):
+        return False
+    return bool(_SOUND.match(head))
 
 
 @contextlib.contextmanager
 def open_audio(file: str, *, rate: int) -> Iterator[Audio]:
-    """A WAV file. Standard input, `-`, may also hold bare 16-bit mono samples at `rate`."""
+    """A sound file. Standard input, `-`, may also hold bare 16-bit mono samples at `rate`."""
     with contextlib.ExitStack() as stack:
         try:
             stream = sys.stdin.buffer if file == "-" else stack.enter_context(Path(file).open("rb"))
             head = stream.read(12)
-            if head[:4] == b"RIFF" and head[8:] == b"WAVE":
+            if file == "-" and (head.startswith(b"\xff") or not _SOUND.match(head)):
+                audio = Audio(rate, _blocks(stream, head, rate, 1, 2, sys.maxsize))
+            elif not _SOUND.match(head):
+                raise InputError(f"this is no WAV, FLAC or Ogg file; {_REMEDY}")
+            elif head.startswith(b"RIFF") and not (stream.seekable() and find_spec("soundfile")):
                 rate, channels, width, size = _header(stream)
-                head = b""
-            elif file == "-":
-                channels, width, size = 1, 2, sys.maxsize
-            else:
-                raise InputError(f"this is no WAV file; {_REMEDY}")
+                audio = Audio(rate, _blocks(stream, b"", rate, channels, width, size))
+            elif stream.seekable():
+                audio = _decoded(stream, stack)
+            else:  # libsndfile has to seek
+                copy = stack.enter_context(tempfile.TemporaryFile())
+                copy.write(head)
+                shutil.copyfileobj(stream, copy)
+                audio = _decoded(copy, stack)
         except OSError as error:
             reason = (error.strerror or str(error)).lower()
             raise InputError(f"cannot be read: {reason}", file=name_of(file)) from None
         except InputError as error:
             raise InputError(error.message, file=name_of(file)) from None
-        yield Audio(rate, _blocks(stream, head, rate, channels, width, size))
+        yield audio
+
+
+def _decoded(stream: IO[bytes], stack: contextlib.ExitStack) -> Audio:
+    """Any file that libsndfile reads."""
+    soundfile, numpy = extra("soundfile"), extra("numpy")
+    stream.seek(0)
+    try:
+        sound = stack.enter_context(soundfile.SoundFile(stream))
+    except soundfile.SoundFileError:
+        raise InputError(f"the audio is damaged, or of a kind not read here; {_REMEDY}") from None
+    if sound.samplerate not in RATES:
+        raise InputError(f"the rate of {sound.samplerate} Hz is none for speech; resample it")
+
+    def blocks() -> Iterator[bytes]:
+        size = int(sound.samplerate * BLOCK_SECONDS)
+        try:
+            while len(frames := sound.read(size, dtype="float32", always_2d=True)):
+                samples = numpy.nan_to_num(frames).clip(-1, 1).mean(axis=1) * 32768
+                yield samples.round().clip(max=32767).astype("<i2").tobytes()
+        except soundfile.SoundFileError:
+            raise InputError("the audio is damaged or cut off; record or copy it again") from None
+
+    return Audio(sound.samplerate, blocks(), sound.frames / sound.samplerate)
 
 
 def _header(stream: IO[bytes]) -> tuple[int, int, int, int]:
@@ -99,7 +171,7 @@ def open_microphone(device: str | None, *, rate: int) -> Iterator[Audio]:
         sounddevice = importlib.import_module("sounddevice")
     except (ImportError, OSError):
         raise StreamlatError(
-            "a microphone needs `pip install sounddevice` and the PortAudio library; "
+            "a microphone needs the extra `speech` and PortAudio (`apt install libportaudio2`); "
             "or pipe it in: `arecord -f S16_LE -r 16000 | streamlat listen - …`"
         ) from None
     chosen = int(device) if device and device.isdecimal() else device

@@ -15,6 +15,8 @@ SECONDS_A_WORD = 0.35
 
 def content_of(guess: Guess) -> str | Sequence[Word] | Lattice:
     """A guess in the form that `Utterance.revise` takes."""
+    if guess.lattice is not None:
+        return guess.lattice
     best, *others = guess.alternatives
     return tree_of(guess.alternatives) if others else best.words or best.text
 

@@ -8,17 +8,22 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import attrs
 
 from .._errors import InputError, UsageError
 from .._registry import plugins_of, suggest
-from .._text import decode
+from .._text import decode, name_of
 from ..lattice import Lattice, Source, read_symbols
 from ..lattice._format import FRAME_SHIFT, json_value, open_source, shown
 from ..lattice._io import format_named, peek, recognise
+from ._audio import holds_audio
 from ._recordings import Recording, holds_messages, recordings
 from .dialects._native import is_record
+
+if TYPE_CHECKING:
+    from ._hearing import Hearing
 
 
 @attrs.frozen
@@ -43,7 +48,7 @@ class Utterance:
 
 
 class ForeignFile(InputError):
-    """A sound file of a kind that holds no utterances, such as a model or a symbol table."""
+    """An undamaged file of a kind that holds no utterances, such as a model or a symbol table."""
 
 
 class Skipped(InputError):
@@ -58,15 +63,23 @@ def read_inputs(
     symbols: str | os.PathLike[str] | None = None,
     frame_shift: float = FRAME_SHIFT,
     needs_words: bool = True,
+    hearing: Hearing | None = None,
 ) -> Iterator[Utterance | InputError]:
     """Each utterance in order, or the error in its place. `text` comes first.
 
-    `format` is a lattice format's name, `text`, `jsonl` or `messages`. With `needs_words`, word
-    ids that no symbol table names are an error.
+    `format` is a lattice format's name, `text`, `jsonl`, `messages` or `audio`. With
+    `needs_words`, word ids that no symbol table names are an error. Without `hearing`, so is audio.
     """
     if format is not None:
         format = format.lower()
-        if format not in (known := ["text", "jsonl", "messages", *plugins_of("format")]):
+        known = [
+            "text",
+            "jsonl",
+            "messages",
+            *(["audio"] if hearing else []),
+            *plugins_of("format"),
+        ]
+        if format not in known:
             raise UsageError(f"there is no format named {format!r}; {suggest(format, known)}")
     table = None if symbols is None else read_symbols(symbols)
     for sentence in [text] if isinstance(text, str) else text or ():
@@ -81,6 +94,11 @@ def read_inputs(
         if not files:
             yield InputError("the folder has no files; give lattices or text", file=os.fspath(path))
         for file in files:
+            name = os.fspath(file)
+            if hearing and (format == "audio" or (format is None and holds_audio(name))):
+                for item in hearing.utterances(name):
+                    yield Utterance(*item, file=name_of(name)) if isinstance(item, tuple) else item
+                continue
             source = open_source(
                 file, symbols=table, frame_shift=frame_shift, needs_words=needs_words
             )

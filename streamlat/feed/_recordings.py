@@ -47,6 +47,8 @@ class Recording:
         self.settle()
         events = [event for _, event in self.rows if not isinstance(event, InputError)]
         if guess := next((each for each in reversed(events) if isinstance(each, Guess)), None):
+            if guess.lattice is not None:
+                return attrs.evolve(guess.lattice, id=id)
             best, *others = guess.alternatives
             return tree_of(guess.alternatives, id) if others or best.words else best.text
         return lattice_of([each for each in events if isinstance(each, Word)], id) if events else ""

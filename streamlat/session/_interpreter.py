@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import asyncio
+import contextlib
 import functools
+import itertools
 import math
 import os
 from collections.abc import AsyncIterator, Iterable
@@ -119,7 +121,7 @@ class Interpreter:
 
     async def atranslate(self, source: Source, *, id: str | None = None, now: Now = None) -> Result:
         """`translate`, for a program that has an event loop."""
-        content, id, now = _opened(source, id, now)
+        content, id, now = _opened(source, self.pack, id, now)
         async with self.utterance(id=id, now=now, partials=False) as utterance:
             return await utterance._whole(content)
 
@@ -137,7 +139,7 @@ class Interpreter:
         With a `VirtualClock`, playback at any speed is exact and takes no waiting.
         """
         pacer = Pacer(speed, clock)
-        content, id, now = _opened(source, id, now)
+        content, id, now = _opened(source, self.pack, id, now)
         timed = bool(content.seconds) if isinstance(content, Lattice) else type(content) is not str
 
         async def wait(time: float) -> None:
@@ -167,14 +169,17 @@ def stream(
     return Interpreter(pack).stream(source, now=now, speed=speed, clock=clock)
 
 
-def _opened(source: Source, id: str | None, now: Now) -> tuple[Guess, str, Now]:
+def _opened(source: Source, pack: Pack, id: str | None, now: Now) -> tuple[Guess, str, Now]:
     """The content of a source, with the id and the reference time that hold for it."""
     if not isinstance(source, os.PathLike):
         own = source.id if isinstance(source, Lattice) else "text"
         return source, own if id is None else id, now
+    from ..feed._ear import Recognition
+    from ..feed._hearing import Hearing
     from ..feed._inputs import read_inputs
 
-    items = read_inputs([source])
+    with contextlib.closing(Hearing(Recognition(pack))) as hearing:
+        items = iter(list(itertools.islice(read_inputs([source], hearing=hearing), 2)))
     first = next(items, None) or InputError("it holds no utterance", file=os.fspath(source))
     if isinstance(first, InputError):
         raise first

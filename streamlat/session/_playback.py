@@ -83,7 +83,9 @@ async def replay(
                     raise
                 report(InputError(str(error), file=file, line=line))
             else:
-                recording.timed = isinstance(event, Word) or bool(event.alternatives[0].words)
+                recording.timed = isinstance(event, Word) or bool(
+                    event.alternatives[0].words or (event.lattice and event.lattice.seconds)
+                )
                 if reply is not None:
                     yield reply
         yield await utterance.end()

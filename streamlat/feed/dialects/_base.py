@@ -11,6 +11,7 @@ from typing import Any, ClassVar, TypeAlias, TypeVar
 import attrs
 
 from ..._errors import InputError
+from ...lattice import Lattice
 from .._word import MAX_COST, Word
 
 T = TypeVar("T")
@@ -36,7 +37,7 @@ _KINDS = {
 
 def field(message: object, key: str, kind: type[T], default: T = _REQUIRED) -> T:
     """A value of a JSON object, or an `InputError` that says what was wanted. Null is absent."""
-    if not isinstance(message, Mapping):
+    if not isinstance(message, dict) and not isinstance(message, Mapping):  # the first is quick
         raise InputError(f'expected an object with "{key}", not {type(message).__name__}')
     value: Any = message.get(key)
     if value is None:
@@ -79,8 +80,11 @@ class Guess:
     """All of the utterance so far, in place of the last guess. The best alternative is first."""
 
     alternatives: tuple[Alternative, ...]
+    lattice: Lattice | None
+    """All that the recognizer weighed, if it tells. It is then translated in their place."""
 
-    def __init__(self, *alternatives: Alternative | str) -> None:
+    def __init__(self, *alternatives: Alternative | str, lattice: Lattice | None = None) -> None:
+        object.__setattr__(self, "lattice", lattice)
         given = (Alternative(each) if isinstance(each, str) else each for each in alternatives)
         distinct: dict[str, Alternative] = {}
         for each in sorted(given, key=lambda each: each.cost):

@@ -1,0 +1,1 @@
+"""A neural fallback for what the grammar cannot translate."""

@@ -1,0 +1,37 @@
+"""Progress bars on standard error, of which several may run at once."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import sys
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+
+@functools.cache
+def _bars() -> Progress:
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    # Results that go to the terminal too are printed above the bars.
+    shared = sys.stdout.isatty()
+    return Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=shared)
+
+
+@contextlib.contextmanager
+def progress_bar(title: str, total: float | None) -> Iterator[Callable[[float], None]]:
+    """Gives the function that moves the bar on."""
+    bars = _bars()
+    task = bars.add_task(title, total=total)
+    bars.start()
+    try:
+        yield functools.partial(bars.advance, task)
+    finally:
+        bars.remove_task(task)
+        if not bars.task_ids:
+            bars.stop()
