@@ -8,9 +8,8 @@ from typing import Annotated
 import typer
 
 from .._errors import GrammarError
-from ..packs import Pack
 from ..packs._check import Finding, check_pack
-from ..packs._pack import find_pack
+from ..packs._pack import read_pack
 from ._app import make_app
 from ._examples import failures, trials_of
 from ._output import say
@@ -38,7 +37,7 @@ def check(
             seen[str(error)] = is_fault
             say(_line(error, is_fault))
 
-    loaded = Pack(find_pack(pack), on_error=lambda error: report(Finding(error)))
+    loaded = read_pack(pack, lambda error: report(Finding(error)))
     for finding in check_pack(loaded):
         report(finding)
     trials = [t for t in trials_of(loaded) if examples and only in (t.example.place.file or "")]

@@ -37,7 +37,8 @@ def trials_of(pack: Pack) -> list[Trial]:
         for rule in pack.source.grammar(name).rules
         for example in rule.examples
     ]
-    for rules in (*pack._compiler.transfer(), pack.target.grammar("generation").rules):
+    transfer = [r for rules in pack._compiler.transfer() for r in rules if r.holds(pack.options)]
+    for rules in (transfer, pack.target.grammar("generation").rules):
         trials += (Trial(example) for rule in rules for example in rule.examples)
     return trials
 

@@ -10,7 +10,7 @@ import typer
 from .._errors import UsageError
 from ..meaning import Term
 from ..packs import Language, Pack
-from ..packs._pack import find_pack
+from ..packs._pack import read_pack
 from ._app import make_app
 from ._output import complain, say
 
@@ -39,7 +39,7 @@ def explain(
     """
     if not (text or term or realise or word):
         raise UsageError('say what to explain: --text "…", --term, --realise or --word')
-    loaded = Pack(find_pack(pack), on_error=complain)
+    loaded = read_pack(pack, complain)
     for written in word or ():
         _word(loaded.source, written)
     for written in text or ():

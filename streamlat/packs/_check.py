@@ -216,12 +216,12 @@ def _transfer(pack: Pack) -> Iterator[Finding]:
 
 def _shadowed(rules: Iterable[TransferRule]) -> Iterator[Finding]:
     """A rule that hands its whole term on leaves a later one with the same pattern its turn."""
-    first: dict[str, TransferRule] = {}
+    first: dict[tuple[str, object], TransferRule] = {}
     for rule in rules:
-        if earlier := first.get(rule.text):
+        if earlier := first.get((rule.text, None)) or first.get((rule.text, rule.condition)):
             yield _cannot_fire(rule, f"{earlier.name} at {earlier.place} has the same pattern")
         elif not rule.template.text.lstrip().startswith(("?", "@")):
-            first[rule.text] = rule
+            first[rule.text, rule.condition] = rule
 
 
 def _untranslated(pack: Pack, in_rules: set[tuple[str, str]]) -> Iterator[Finding]:

@@ -135,8 +135,11 @@ class Compiler:
                 self._roles_key(),
                 self._types_key(source),
                 forward,
+                tuple(manifest.options.items()),
             ),
-            lambda problems: read_transfer(files, self.roles(source), problems, forward=forward),
+            lambda problems: read_transfer(
+                files, self.roles(source), problems, forward=forward, options=manifest.options
+            ),
         )
 
     def ngram(self, code: str) -> NGramModel:

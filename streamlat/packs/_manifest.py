@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import GrammarError, InputError
-from .._registry import suggest
+from .._registry import is_reference, suggest
 from .._text import read_text
 
 VERSION = 1
@@ -26,6 +26,7 @@ _SETTINGS = (
     "languages",
     "stages",
     "weights",
+    "options",
 )
 _OWN = ("types", "morphology", *GRAMMARS, "corpus", "sequences")
 
@@ -54,7 +55,11 @@ class Manifest:
         if self.source == self.target or sorted(self.sides) != sorted([self.source, self.target]):
             raise self.error("sides", "source and target must differ, and be the two sides")
         self.stages = tuple(self._strings(table, "stages"))
+        for stage in filter(is_reference, self.stages):
+            message = f"a pack runs no code, so it names only installed stages; use --with {stage}"
+            raise self.error(stage, message)
         self.weights = self._weights(table.get("weights", {}))
+        self.options = self._options(table.get("options", {}))
         self.patterns: dict[tuple[str | None, str], list[str]] = {
             (None, key): self._strings(table, key) for key in _SHARED
         }
@@ -107,6 +112,16 @@ class Manifest:
             if type(value) not in (int, float) or not abs(value) < 1e9:
                 raise self.error(key, f"the weight {key} is a number, as in {key} = 1.5")
         return {key: float(value) for key, value in table.items()}
+
+    def _options(self, table: object) -> dict[str, tuple[str, ...]]:
+        if not isinstance(table, dict):
+            raise self.error("options", "options is a table: [options]")
+        for key in table:
+            words = [key, *self._strings(table, key)]
+            if len(words) == 1 or not all(re.fullmatch(r"\w+", word) for word in words):
+                message = f'an option\'s name and values are single words: {key} = ["on", "off"]'
+                raise self.error(key, message)
+        return {key: tuple(values) for key, values in table.items()}
 
     def _name(self, table: Mapping[str, Any], key: str) -> str:
         value = table.get(key)

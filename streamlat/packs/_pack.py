@@ -13,6 +13,7 @@ from ..meaning import Term
 from ._compiler import Compiler
 from ._language import Language
 from ._manifest import Manifest
+from ._options import choose, split_options
 from ._transfer import Trace, Transfer
 
 
@@ -36,8 +37,20 @@ class Pack:
         self.stages = manifest.stages
         """The names of the stages in its usual pipeline."""
         self.weights: Mapping[str, float] = manifest.weights
+        self.options: Mapping[str, str] = choose(self.name, manifest.options, {})
+        """The value of each of its options."""
         self.source = Language(self._compiler, manifest.source)
         self.target = Language(self._compiler, manifest.target)
+
+    def with_options(self, options: Mapping[str, str]) -> Pack:
+        """This pack with other values for some options. The two share their languages."""
+        chosen = choose(self.name, self._compiler.manifest.options, {**self.options, **options})
+        if chosen == self.options:
+            return self
+        pack = object.__new__(type(self))
+        vars(pack).update(vars(self), options=chosen)
+        vars(pack).pop("_transfer", None)
+        return pack
 
     def transfer(self, meaning: Term, *, trace: Trace | None = None) -> Term:
         """A meaning of the source language as one of the target.
@@ -54,15 +67,14 @@ class Pack:
         return self._engine(None)
 
     def _engine(self, trace: Trace | None) -> Transfer:
-        return Transfer(
-            self._compiler.transfer(), self.source._lexicon, self.target._lexicon, trace
-        )
+        lexicons = self.source._lexicon, self.target._lexicon
+        return Transfer(self._compiler.transfer(), *lexicons, self.options, trace)
 
     def __repr__(self) -> str:
         return f"<Pack {self.name}>"
 
     def __reduce__(self) -> tuple[object, ...]:
-        return load_pack, (self.folder,)
+        return _load, (self.folder, *self.options.items())
 
 
 def find_pack(pack: str | os.PathLike[str]) -> Path:
@@ -86,11 +98,21 @@ def find_pack(pack: str | os.PathLike[str]) -> Path:
 def load_pack(pack: str | os.PathLike[str] | Pack) -> Pack:
     """A pack by its installed name, such as `de-en`, or by its folder.
 
+    Options may follow in a string, as in `en-de,address=du`.
     A process keeps the packs that it has loaded. `Pack(folder)` sees later edits.
     """
-    return pack if isinstance(pack, Pack) else _load(find_pack(pack))
+    if isinstance(pack, Pack):
+        return pack
+    name, options = split_options(pack) if isinstance(pack, str) else (pack, {})
+    return _load(find_pack(name), *options.items())
+
+
+def read_pack(pack: str, on_error: Callable[[GrammarError], None]) -> Pack:
+    """A pack named as for `load_pack`, read afresh, that reports its faults and goes on."""
+    name, options = split_options(pack)
+    return Pack(find_pack(name), on_error=on_error).with_options(options)
 
 
 @functools.lru_cache(maxsize=8)
-def _load(folder: Path) -> Pack:
-    return Pack(folder)
+def _load(folder: Path, *options: tuple[str, str]) -> Pack:
+    return _load(folder).with_options(dict(options)) if options else Pack(folder)

@@ -6,7 +6,7 @@ table from term to term does that: a fragment that grows pays only for its new n
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple, TypeAlias
 
 from ..fs._types import remember
@@ -24,8 +24,11 @@ _MOST_TERMS = 8192
 class _Rules:
     """A set of rules at work. Its templates write the words of `lexicon`."""
 
-    def __init__(self, rules: RuleSet, lexicon: Lexicon, roles: Roles) -> None:
+    def __init__(
+        self, rules: RuleSet, lexicon: Lexicon, roles: Roles, options: Mapping[str, str]
+    ) -> None:
         self._rules = rules
+        self._options = options
         self._lexicon = lexicon
         self._roles = roles
         self._by_head: dict[Head, list[TransferRule]] = {}
@@ -35,7 +38,8 @@ class _Rules:
         head = term.kind, term.word if self._rules.names(term.kind, term.word) else None
         rules = self._by_head.get(head)
         if rules is None:
-            rules = remember(self._by_head, head, self._rules.for_head(*head), _MOST_TERMS)
+            rules = [rule for rule in self._rules.for_head(*head) if rule.holds(self._options)]
+            remember(self._by_head, head, rules, _MOST_TERMS)
         present = set(term._map)
         for rule in rules:
             if rule.pattern.required <= present and rule.name not in used:
@@ -78,15 +82,20 @@ class Transfer:
     """Rewrites the meanings of one language as those of another."""
 
     def __init__(
-        self, rules: TransferRules, source: Lexicon, target: Lexicon, trace: Trace | None = None
+        self,
+        rules: TransferRules,
+        source: Lexicon,
+        target: Lexicon,
+        options: Mapping[str, str],
+        trace: Trace | None = None,
     ) -> None:
         self._source = source
         self._target = target
         self._trace = trace
         self._roles = roles = target.forms.meanings.roles
-        self._rewrites = _Rules(rules.rewrites, source, roles)
-        self._transfers = _Rules(rules.transfers, target, roles)
-        self._finishes = _Rules(rules.finishes, target, roles)
+        self._rewrites = _Rules(rules.rewrites, source, roles, options)
+        self._transfers = _Rules(rules.transfers, target, roles, options)
+        self._finishes = _Rules(rules.finishes, target, roles, options)
         self._transferred: dict[Term, Value] = {}
         self._finished: dict[Term, Term] = {}
 

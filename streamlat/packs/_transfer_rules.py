@@ -5,11 +5,12 @@ from __future__ import annotations
 import functools
 import itertools
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from .._errors import GrammarError, InputError
+from .._registry import suggest
 from .._text import read_text
 from ..fs._scanner import Place, Source, Token
 from ..grammar import Annotation, Example
@@ -23,7 +24,7 @@ from ._shelf import Row
 _STRING = r'"(?:[^"\\\n]|\\.)*"'
 _COMMENT = re.compile(rf"{_STRING}|#.*")
 _START = re.compile(r"^[ \t]*rule\b(?=\s+\w)", re.MULTILINE)
-_HEAD = re.compile(r"\s*rule\s+(\w+)\s*:")
+_HEAD = re.compile(r"\s*rule\s+(\w+)(?:\s+if\s+(\w+)\s*=\s*(\w+))?\s*:")
 _MARK = re.compile(rf"{_STRING}|(<=>|=>|<=|~>|<~|>>|<<)|(?<![.\w?@/])(example)(?=\s+\")")
 _EXAMPLE = re.compile(rf"\s*example\s+({_STRING})(?:\s*=\s*({_STRING}))?")
 _FORM = 'write rule NAME: pattern => template, any example "…" = "…", and a full stop'
@@ -40,6 +41,11 @@ class TransferRule(NamedTuple):
     place: Place
     examples: tuple[Example, ...]
     reverses: bool
+    condition: tuple[str, str] | None
+    """The option, and its value, that the rule is for."""
+
+    def holds(self, options: Mapping[str, str]) -> bool:
+        return self.condition is None or options[self.condition[0]] == self.condition[1]
 
     def read_template(self, roles: Roles, lookup: Lookup | None = None) -> Template:
         return parse_template(self.template.text, roles, lookup=lookup, also_pattern=self.reverses)
@@ -82,7 +88,12 @@ class TransferRules(NamedTuple):
 
 
 def read_transfer(
-    paths: Iterable[Path], roles: Roles, problems: Problems, *, forward: bool
+    paths: Iterable[Path],
+    roles: Roles,
+    problems: Problems,
+    *,
+    forward: bool,
+    options: Mapping[str, Sequence[str]],
 ) -> TransferRules:
     rules: list[list[TransferRule]] = [[], [], []]
     names: dict[str, Place] = {}
@@ -94,7 +105,7 @@ def read_transfer(
             continue
         for source in _statements(text, str(path)):
             try:
-                _read_rule(source, roles, rules, names, forward)
+                _read_rule(source, roles, rules, names, forward, options)
             except GrammarError as error:
                 problems.append(error)
     return TransferRules(*map(RuleSet, rules))
@@ -116,6 +127,7 @@ def _read_rule(
     rules: list[list[TransferRule]],
     names: dict[str, Place],
     forward: bool,
+    options: Mapping[str, Sequence[str]],
 ) -> None:
     text = source.text
     head = _HEAD.match(text)
@@ -135,6 +147,7 @@ def _read_rule(
     examples = tuple(_examples(source, end, forward))
     if arrow[0] not in (("=>", "<=>", "~>", ">>") if forward else ("<=", "<=>", "<~", "<<")):
         return
+    condition = _condition(source, head, options)
     left = Annotation(text[head.end() : arrow.start()], source.place(head.end()))
     right = Annotation(text[arrow.end() : end], source.place(arrow.end()))
     start, goal = (left, right) if forward else (right, left)
@@ -149,9 +162,25 @@ def _read_rule(
         raise place.error(_FORM)
     require_bound([template], [pattern], place.error)
     found = rules[0 if "~" in arrow[0] else 1 if "=" in arrow[0] else 2]
+    written = "".join(start.text.split())
     found.append(
-        TransferRule(head[1], pattern, "".join(start.text.split()), goal, place, examples, reverses)
+        TransferRule(head[1], pattern, written, goal, place, examples, reverses, condition)
     )
+
+
+def _condition(
+    source: Source, head: re.Match[str], options: Mapping[str, Sequence[str]]
+) -> tuple[str, str] | None:
+    name, value = head[2], head[3]
+    if name is None:
+        return None
+    if name not in options:
+        message = f"pack.toml has no option {name!r} under [options]; {suggest(name, options)}"
+        raise source.error(head.start(2), message)
+    if value not in options[name]:
+        message = f"{name} cannot be {value!r}; {suggest(value, options[name])}"
+        raise source.error(head.start(3), message)
+    return name, value
 
 
 def _examples(source: Source, at: int, forward: bool) -> Iterator[Example]:
