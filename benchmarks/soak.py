@@ -134,11 +134,12 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--utterances", type=int, default=10_000)
     parser.add_argument("--clients", type=int, default=16)
+    parser.add_argument("--pack", default="de-en")
     parser.add_argument("--workers", default="1")
     parser.add_argument("--seconds", type=float, default=1800, help="give up after so long")
     options = parser.parse_args()
     limits = ["--max-idle", str(IDLE), "--max-line", "65536"]
-    with served("--workers", options.workers, *limits) as server:
+    with served("--pack", options.pack, "--workers", options.workers, *limits) as server:
         soak = Soak(server, options.utterances)
         asyncio.run(soak.run(options.clients, options.seconds))
         metrics = server.metrics()

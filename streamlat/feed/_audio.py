@@ -148,7 +148,7 @@ def _blocks(
     stream: IO[bytes], held: bytes, rate: int, channels: int, width: int, size: int
 ) -> Iterator[bytes]:
     frame = channels * width
-    while data := held + stream.read(min(size, int(rate * BLOCK_SECONDS) * frame)):
+    while data := held + stream.read(min(size, int(rate * BLOCK_SECONDS) * frame - len(held))):
         held, size = b"", size - len(data)
         if data := data[: len(data) - len(data) % frame]:
             yield _mono(data, channels, width)

@@ -18,8 +18,9 @@ from pathlib import Path
 import pytest
 import websockets
 
+from streamlat import StreamlatError
 from streamlat.cli import main
-from streamlat.feed._audio import open_audio
+from streamlat.feed._audio import open_audio, open_microphone
 from streamlat.serve import connect
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -179,6 +180,28 @@ async def test_listen_translates_what_vosk_hears(vosk, speech):
     assert (whole[0], finals(whole[1]), whole[2]) == (0, ["guten abend", "", "bis morgen"], "")
     assert (broken[0], finals(broken[1])) == (1, ["guten abend"])
     assert "the recognizer at" in broken[2]
+
+
+async def test_ctrl_c_ends_piped_sound_and_the_last_words_are_still_heard(vosk):
+    command = [sys.executable, "-m", "streamlat", "listen", "-", "--json", "--recognizer", vosk]
+    child = await asyncio.create_subprocess_exec(
+        *command, stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    )
+    child.stdin.write(struct.pack("<h", 1) * 3200)
+    await asyncio.wait_for(child.stdout.readline(), 60)
+    child.send_signal(signal.SIGINT)
+    child.stdin.write(struct.pack("<h", 2) * 3200 * 3)
+    out = await asyncio.wait_for(child.stdout.read(), 60)
+    assert (await child.wait(), finals(out)) == (0, ["guten abend"])
+
+
+def test_a_microphone_without_its_library_gets_one_line(monkeypatch):
+    monkeypatch.setitem(sys.modules, "sounddevice", None)
+    with (
+        pytest.raises(StreamlatError, match="a microphone needs"),
+        open_microphone(None, rate=8000),
+    ):
+        pass
 
 
 def test_wide_stereo_sound_is_mixed_down(folder):
