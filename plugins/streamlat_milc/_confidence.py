@@ -27,8 +27,8 @@ class Signs(NamedTuple):
 
 
 # A logistic model; docs/robustness.md says how it was fitted.
-_BIAS = 3.0
-_WEIGHTS = Signs(doubt=-1.5, surprise=-0.3, strain=-1.5, unknown=-3.0)
+_BIAS = 3.2
+_WEIGHTS = Signs(doubt=-2.0, surprise=-0.25, strain=-2.0, unknown=-3.0)
 _STRAY = 3.0
 
 

@@ -143,5 +143,6 @@ def _is_boundary(before: _Link, after: _Link, following: int) -> bool:
         return False
     if following >= _SURE:
         return True
-    earlier = before.choice and before.choice.analysis
-    return earlier is not None and not any(is_strained(a, _STRAIN) for a in (earlier, analysis))
+    if before.choice is None or before.choice.edge.layer != "clauses":
+        return False
+    return not any(a and is_strained(a, _STRAIN) for a in (before.choice.analysis, analysis))
