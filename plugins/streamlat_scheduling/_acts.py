@@ -57,7 +57,7 @@ def acts_of(remark: Remark, move: Move) -> list[str]:
 def _move(remark: Remark, mood: Move) -> Move:
     cues = remark.cues
     timed = _names_a_time(remark)
-    if remark.formula and not timed:
+    if remark.formula and not timed and "harmless" not in cues:
         return Move.DENIAL if "no" in cues else Move.ACCEPTANCE if "yes" in cues else Move.NONE
     if cues & {*_COURTESIES} or ("parting" in cues and not remark.has_verb):
         return Move.NONE
@@ -65,7 +65,8 @@ def _move(remark: Remark, mood: Move) -> Move:
         return Move.NONE
     if remark.link in ("because", "for") and mood.refuses and not cues & {"suits", "free"}:
         return Move.REASON
-    if "open" in cues and (remark.asks or "arrange" in cues):
+    wonders = not timed and cues & {"suits", "free"} and "negation" not in cues
+    if "open" in cues and (remark.asks or "arrange" in cues or wonders):
         return Move.REQUEST
     if not remark.asks and (stance := _stance(remark, mood)) is not None:
         return stance

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
+from typing import Any
 
 import attrs
 
@@ -32,7 +33,7 @@ def find_days(said: Said, today: date, *, past: bool = False) -> Days | None:
             return _ahead(said, said.ahead, today)
         days = _choose(said, today, past)
         if days is not None and days[1] < today and said.which == "coming" and not past:
-            shifts = {slot: 1 for slot in said.slots() if slot.endswith("_shift")}
+            shifts: dict[str, Any] = {slot: 1 for slot in said.slots() if slot.endswith("_shift")}
             return _choose(Said(**said.slots() | shifts), today, past)
         return days
     except (ValueError, OverflowError):  # before the year 1 or after 9999

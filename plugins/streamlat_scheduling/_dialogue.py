@@ -84,7 +84,8 @@ def understand(
             text = _text(words, range(remark.first, remark.last))
             times += (slot.as_time(text, free=free) for slot in meant)
             memory = _answered(memory, move, [(slot, free) for slot in meant])
-    return streamlat.Frame(acts=tuple(dict.fromkeys(acts)), times=tuple(times)), memory
+    fields: dict[str, Any] = {"acts": dict.fromkeys(acts), "times": times}
+    return streamlat.Frame(**fields), memory
 
 
 def _is_now(span: Span) -> bool:

@@ -40,6 +40,8 @@ def combine(a: Span, b: Span) -> Span | None:
     start = a.start.join(b.start)
     if start is None:
         return None
+    if a.start.day is not None and b.start.day is not None:
+        start = attrs.evolve(start, week=None)  # "in the week of the ninth, the ninth is free"
     if a.end is None and b.end is None:
         return Span(start, bound=b.bound or a.bound, minutes=minutes)
     if start.week:  # "the week from the sixth to the tenth" is just those days
