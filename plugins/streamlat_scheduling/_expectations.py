@@ -46,8 +46,6 @@ class Expectations(Stage):
             first = any(start.number == 0 for start in edge.starts)
             if first and self._awaits_answer and _ANSWERS & _kinds(self._language, edge.value):
                 await self._weigh(edge, -self._answer)
-        elif not self._are_rivals():
-            return
         else:
             words = _words_under(edge)
             for word in words:
@@ -67,10 +65,6 @@ class Expectations(Stage):
         for name in ("_recent", "_weighed", "_openers"):
             self.undo(setattr, self, name, getattr(self, name))
             setattr(self, name, {word: None for word in getattr(self, name) if word.end > time})
-
-    def _are_rivals(self) -> bool:
-        """Whether there are words to choose between. In plain text there is nothing to weigh."""
-        return any(word.cost > word.penalty or len(word.members) > 1 for word in self._recent)
 
     def _note(self, words: dict[Edge, None], word: Edge) -> None:
         if word not in words:

@@ -65,6 +65,7 @@ class Trellis:
         self.start = Place(0.0)
         self.start.best = 0.0
         self.start.histories = [(0.0, model.start, Node(Vertex(0.0, 0)))]
+        self._peeked: tuple[Place, int, list[History]] = self.start, 0, self.start.histories
         self.narrow(1.0)
 
     def narrow(self, effort: float) -> None:
@@ -107,15 +108,15 @@ class Trellis:
     def close(self, place: Place) -> list[History]:
         """The best history for each state at a place that all its arcs have reached."""
         if place.histories is None:
-            place.histories = self._recombine(place)
+            place.histories = self.peek(place)
             place.arrivals = []
         return place.histories
 
     def peek(self, place: Place) -> list[History]:
         """The histories at a place that more arcs may reach yet."""
-        histories = self._recombine(place)
-        place.arrivals = [(*history, None, place.time) for history in histories]
-        return histories
+        if self._peeked[:2] != (place, len(place.arrivals)):
+            self._peeked = place, len(place.arrivals), self._recombine(place)
+        return self._peeked[2]
 
     def _recombine(self, place: Place) -> list[History]:
         # A place that is far behind its time keeps one history: the better ones may be dead ends.

@@ -120,6 +120,12 @@ async def test_pauses_and_overlaps_between_words_are_bridged(mapping):
     assert (await heard(words, time_mapping=mapping)).source == "guten Tag Herr Weber"
 
 
+def test_the_first_rival_is_kept_though_the_word_before_it_was_shown_at_once():
+    arcs = [Arc(0, 1, "am", 1, 1), Arc(1, 2, "Montag", 1, 1), Arc(1, 2, "Freitag", 1.5, 1.5)]
+    _, _, paths = chart_of(Lattice("u", arcs, 0, {2: 0.0}, [0.0, 0.3, 0.6]), weights=PLAIN)
+    assert set(paths) == {("am", "Montag"), ("am", "Freitag")}
+
+
 async def test_a_word_with_no_rival_is_shown_at_once():
     async with Interpreter(pipeline=Pipeline([])).utterance() as utterance:
         assert (await utterance.add(Word("guten", 0.3, 0.6))).source == "guten"
