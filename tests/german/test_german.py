@@ -110,3 +110,7 @@ def test_a_negation_before_an_infinitive_stays_with_its_own_verb(translate):
 def test_ja_between_two_sentences_is_an_answer(translate):
     sources = [f.source for f in translate("das Zimmer ist frei ja sollen wir es buchen").fragments]
     assert sources == ["das Zimmer ist frei", "ja", "sollen wir es buchen"]
+
+
+def test_minutes_stay_with_their_hour(translate):
+    assert "nine twenty-five" in translate("um neun Uhr fünfundzwanzig in Bonn an").translation
