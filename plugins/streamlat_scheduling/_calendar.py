@@ -65,6 +65,9 @@ def _ahead(said: Said, ahead: tuple[int, int], today: date) -> Days | None:
 
 
 def _choose(said: Said, today: date, past: bool) -> Days | None:
+    in_a_year = said.year is not None or said.year_shift is not None
+    if said.day is not None and in_a_year and said.month is None and said.month_shift is None:
+        return None  # the month was not heard
     if said.day_shift is not None:
         day = today + timedelta(said.day_shift)
         return _around(said, day)

@@ -72,8 +72,12 @@ def remarks_of(meanings: Sequence[Meaning], cues: Cues) -> list[Remark]:
     """The remarks in spoken order. Their places count the words of all the meanings."""
     remarks: list[Remark] = []
     offset = 0
+    unknown = sum(len(meaning.unknown) for meaning in meanings)
+    # Among many unknown words, one that is known is more likely an accident.
+    foreign = unknown > 1 and 3 * unknown > sum(len(meaning.words) for meaning in meanings)
     for meaning in meanings:
-        for remark in _Fragment(meaning, offset, cues).remarks():
+        stray = foreign and len(meaning.words) == 1
+        for remark in () if stray else _Fragment(meaning, offset, cues).remarks():
             if remarks and _continues(remarks[-1], remark):
                 _absorb(remarks[-1], remark)
             else:

@@ -128,6 +128,7 @@ def test_holidays(name, today, expected):
     "term",
     [
         "date(day: ordinal(value: 29), month: 2, year: number(value: 2100))",
+        "date(day: ordinal(value: 20), year: number(value: 1970))",
         "date(day: ordinal(value: 0), month: 5)",
         "date(day: ordinal(value: 1), month: 13)",
         "period(unit: week, number: number(value: 54))",
