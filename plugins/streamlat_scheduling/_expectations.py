@@ -22,7 +22,7 @@ class Expectations(Stage):
     """Rescores words. That reaches all that was built on them, and wakes pruned tasks.
 
     `time` favours a day or a number after a preposition of time, `answer` a yes or no at the start
-    of a turn that follows a proposal, and `impossible` is the cost of a day that does not exist.
+    of a turn that follows a proposal, and `impossible` the rivals of a day that does not exist.
     """
 
     consumes = ("words", "meanings")
@@ -52,7 +52,14 @@ class Expectations(Stage):
                 if "when" in _kinds(self._language, word.value):
                     self._note(self._openers, word)
             for place in _impossible_days(edge.value):
-                await self._weigh(words[place], self._impossible)
+                # A parser keeps only its best derivation, and builds another only for a bonus.
+                day = words[place]
+                for rival in self._recent:
+                    if (
+                        rival.value != day.value
+                        and rival.start < (day.start + day.end) / 2 < rival.end
+                    ):
+                        await self._weigh(rival, -self._impossible)
 
     async def on_step(self, time: float) -> None:
         for opener in self._openers:
