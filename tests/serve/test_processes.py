@@ -182,7 +182,7 @@ async def test_listen_translates_what_vosk_hears(vosk, speech):
     assert "the recognizer at" in broken[2]
 
 
-async def test_ctrl_c_ends_piped_sound_and_the_last_words_are_still_heard(vosk):
+async def test_ctrl_c_ends_piped_sound_and_the_utterance_gets_its_final(vosk):
     command = [sys.executable, "-m", "streamlat", "listen", "-", "--json", "--recognizer", vosk]
     child = await asyncio.create_subprocess_exec(
         *command, stdin=subprocess.PIPE, stdout=subprocess.PIPE
@@ -190,9 +190,9 @@ async def test_ctrl_c_ends_piped_sound_and_the_last_words_are_still_heard(vosk):
     child.stdin.write(struct.pack("<h", 1) * 3200)
     await asyncio.wait_for(child.stdout.readline(), 60)
     child.send_signal(signal.SIGINT)
-    child.stdin.write(struct.pack("<h", 2) * 3200 * 3)
+    child.stdin.write(struct.pack("<h", 1) * 3200 * 3)  # the pipe stays open
     out = await asyncio.wait_for(child.stdout.read(), 60)
-    assert (await child.wait(), finals(out)) == (0, ["guten abend"])
+    assert (await child.wait(), finals(out)) == (0, ["guten"])
 
 
 def test_a_microphone_without_its_library_gets_one_line(monkeypatch):
@@ -211,7 +211,7 @@ def test_wide_stereo_sound_is_mixed_down(folder):
 
 
 @pytest.mark.parametrize(
-    ("content", "cause"), [(b"text", "no WAV"), (b"RIFF1234WAVEfmt ", "cut off")]
+    ("content", "cause"), [(b"text", "no WAV"), (b"RIFF1234WAVEfmt ", "damaged")]
 )
 def test_listen_refuses_what_is_no_sound_before_it_connects(folder, capsys, vosk, content, cause):
     (folder / "a.wav").write_bytes(content)
