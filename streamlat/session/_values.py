@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -43,11 +43,19 @@ class Time:
     """How long it lasts, if that was said."""
 
 
+def _acts(acts: Iterable[str]) -> tuple[str, ...]:
+    return (acts,) if isinstance(acts, str) else tuple(acts)
+
+
+def _times(times: Iterable[Time]) -> tuple[Time, ...]:
+    return tuple(times)
+
+
 @attrs.frozen(kw_only=True)
 class Frame:
     """A value of the layer "frames": what a stretch of speech does and speaks of."""
 
-    acts: tuple[str, ...] = attrs.field(default=(), converter=tuple)
-    times: tuple[Time, ...] = attrs.field(default=(), converter=tuple)
+    acts: tuple[str, ...] = attrs.field(default=(), converter=_acts)
+    times: tuple[Time, ...] = attrs.field(default=(), converter=_times)
     details: Mapping[str, Any] = attrs.field(factory=dict, hash=False)
     """Further fields for the result, as JSON values."""
