@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test test-neural lint
 
 demo: .venv/.installed
 	$(BIN)/streamlat demo
 
 test: lint
 	$(BIN)/pytest -q -n auto
+
+# These need PyTorch, and download whisper-tiny and t5-small.
+test-neural: .venv/.installed-neural
+	$(BIN)/pytest -q -m neural tests/speech
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -25,3 +29,7 @@ $(BIN)/python:
 .venv/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@ .venv/.installed
+
+.venv/.installed-neural: .venv/.installed-dev
+	$(BIN)/python -m pip install --quiet --editable '.[neural,whisper]'
+	touch $@

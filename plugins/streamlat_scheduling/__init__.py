@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from ._expectations import Expectations
     from ._frames import Frames
+    from ._invitation import Calendar
 
 DE_EN = Path(__file__).parent / "data" / "de-en"
 EN_DE = Path(__file__).parent / "data" / "en-de"
 
-__all__ = ["DE_EN", "EN_DE", "Expectations", "Frames"]
+__all__ = ["DE_EN", "EN_DE", "Calendar", "Expectations", "Frames"]
 
 if not TYPE_CHECKING:
 
@@ -26,4 +27,8 @@ if not TYPE_CHECKING:
             from ._expectations import Expectations
 
             return Expectations
+        if name == "Calendar":
+            from ._invitation import Calendar
+
+            return Calendar
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -12,7 +12,9 @@ from streamlat.lattice import Lattice, read, spoken_word
 from streamlat.packs import Pack
 
 from ._extras import load
+from ._guide import write_guide
 
+GENERAL = "general"
 # The language of the model in PocketSphinx's wheel.
 _BUNDLED = "en"
 
@@ -23,16 +25,23 @@ class PocketSphinx(Recognizer):
     def __init__(self, pack: Pack, model: str | None = None) -> None:
         super().__init__(pack, model)
         sphinx = load("pocketsphinx", extra="speech")
-        if model is None and pack.source.code != _BUNDLED:
+        if model in (None, GENERAL) and pack.source.code != _BUNDLED:
             raise UsageError(
                 f"PocketSphinx comes with English only, and the pack is {pack.name}; give "
                 "--pack en-de, --recognizer whisper, or --recognizer pocketsphinx:FOLDER"
             )
-        files = {} if model is None else _files(Path(model))
-        try:
-            self._decoder = sphinx.Decoder(**files, samprate=self.RATE, loglevel="FATAL")
-        except (RuntimeError, ValueError):
-            raise UsageError(f"PocketSphinx cannot load {model}; give a model for 16 kHz") from None
+        with tempfile.TemporaryDirectory() as scratch:
+            if model is None:
+                files = _guided(sphinx, pack, Path(scratch))
+            else:
+                files = {} if model == GENERAL else _files(Path(model))
+            try:
+                self._decoder = sphinx.Decoder(**files, samprate=self.RATE, loglevel="FATAL")
+            except (RuntimeError, ValueError):
+                raise UsageError(
+                    f"PocketSphinx cannot load {model or pack.name}; "
+                    f"give a model for 16 kHz, or pocketsphinx:{GENERAL}"
+                ) from None
         self._flowing = False
 
     def guess(self, sound: bytes) -> list[Word]:
@@ -59,10 +68,21 @@ class PocketSphinx(Recognizer):
         return _lattice(decoder) or _words(decoder)
 
 
-def _files(folder: Path) -> dict[str, str]:
+def _guided(sphinx: Any, pack: Pack, folder: Path) -> dict[str, str | None]:
+    sphinx.set_loglevel("FATAL")
+    usual, logs = sphinx.Config(), sphinx.LogMath()
+    general = sphinx.NGramModel.readfile(usual["lm"])
+
+    def commonness(word: str) -> float:
+        return float(logs.log_to_ln(general.prob([word])))
+
+    return {"lm": None, **write_guide(pack.source, Path(usual["dict"]), commonness, folder)}
+
+
+def _files(folder: Path) -> dict[str, str | None]:
     """A model's parts, as CMU Sphinx's downloads lay them out."""
     patterns = {"hmm": ["mdef"], "dict": ["*.dict", "*.dic"], "lm": ["*.lm.bin", "*.lm", "*.arpa"]}
-    files = {}
+    files: dict[str, str | None] = {}
     for part, names in patterns.items():
         found = [p for name in names for p in sorted(folder.rglob(name)) if "phone" not in p.name]
         if not found:

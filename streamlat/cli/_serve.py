@@ -16,6 +16,7 @@ from ..serve._address import reason_of
 from ..serve._server import DEFAULT_URL
 from ..serve._workers import run
 from . import _options as o
+from . import _sound as a
 from ._app import make_app
 from ._output import say
 
@@ -63,8 +64,13 @@ def serve(
     dialogue: o.DialogueOption = False,
     deadline: o.DeadlineOption = None,
     time_mapping: o.TimeMappingOption = "exact",
+    search: o.SearchOption = "incremental",
+    weights: o.WeightsOption = None,
     stable: o.StableOption = None,
     stages: o.WithOption = None,
+    pipeline: o.PipelineOption = None,
+    recognizer: a.RecognizerOption = None,
+    pause: a.PauseOption = a.PAUSE,
     shed: Annotated[bool, _option("--shed", "", "Narrow the search while input piles up.")] = False,
     workers: Annotated[
         int, _option("--workers", "N", "Processes that serve; one for each core.")
@@ -90,6 +96,9 @@ def serve(
     max_connections: Annotated[
         int, _option("--max-connections", "N", "The most that each worker holds.")
     ] = _LIMITS.connections,
+    max_recognizers: Annotated[
+        int, _option("--max-recognizers", "N", "The most speakers who get partials from audio.")
+    ] = _LIMITS.recognizers,
     max_idle: Annotated[
         float, _option("--max-idle", "SECONDS", "Close a connection that rests so long.")
     ] = _LIMITS.idle,
@@ -111,6 +120,7 @@ def serve(
         guess=max_guess,
         edges=max_edges,
         connections=max_connections,
+        recognizers=max_recognizers,
         idle=max_idle,
         grace=grace,
     )
@@ -118,9 +128,12 @@ def serve(
         o.interpreter_of(
             pack=pack,
             stages=stages,
+            pipeline=pipeline,
             now=now,
             deadline=deadline,
             time_mapping=time_mapping,
+            search=search,
+            weights=weights,
             stable=stable,
             shed=shed,
         )
@@ -135,6 +148,8 @@ def serve(
         limits=limits,
         dialogue=dialogue,
         log_words=log_words,
+        recognizer=recognizer,
+        pause=pause,
     )
     run(
         server,

@@ -26,6 +26,7 @@ _SOUND = re.compile(
     rb"(?s)(RIFF|RF64)....WAVE|fLaC[\0\x80]|OggS\0|FORM....AIF[FC]|ID3[\x02-\x04]"
     rb"|\xff[\xe3\xf3\xfb]|\0...ftyp"
 )
+_SUFFIXES = (".wav", ".flac", ".ogg", ".opus", ".mp3", ".m4a")
 _PCM, _EXTENSIBLE = 1, 0xFFFE
 
 
@@ -53,7 +54,7 @@ def is_microphone(file: str) -> bool:
 
 
 def holds_audio(file: str) -> bool:
-    """Whether an input begins as sound does. A file that cannot be opened holds none."""
+    """Whether an input begins as sound does, or is named so: then it must not pass for text."""
     try:
         if file == "-":
             head = sys.stdin.buffer.peek(12)  # type: ignore[attr-defined]
@@ -64,7 +65,7 @@ def holds_audio(file: str) -> bool:
             return is_microphone(file)
     except (OSError, ValueError, AttributeError):
         return False
-    return bool(_SOUND.match(head))
+    return bool(_SOUND.match(head)) or Path(file).suffix.lower() in _SUFFIXES
 
 
 @contextlib.contextmanager

@@ -25,7 +25,7 @@ class Hearing:
 
     recognition: Recognition
     speed: float | None = attrs.field(default=None, kw_only=True)
-    """With a speed, utterances come live with their guesses; 1 is the sound's pace, 0 no waiting."""
+    """With a speed, utterances come live, with guesses. 1 is the pace of speech, 0 no waiting."""
     rate: int = attrs.field(default=Recognizer.RATE, kw_only=True)
     """For a microphone and for bare samples."""
     watch: Callable[[str, Audio], Iterator[bytes]] = attrs.field(

@@ -103,6 +103,13 @@ class Reader:
                 raise InputError(
                     f"a guess may have {self._longest:,} characters here; end the utterance sooner"
                 )
+        return self._arrange(dialect, given, line=isinstance(message, str))
+
+    def take(self, heard: Event) -> list[Event]:
+        """As `read`, for an event of a recognizer that needs no messages."""
+        return self._arrange(None, [heard], line=False)
+
+    def _arrange(self, dialect: Dialect | None, given: list[Event], *, line: bool) -> list[Event]:
         own = dialect is self._native
         events: list[Event] = []
         for event in given:
@@ -113,7 +120,7 @@ class Reader:
                 # Whoever sends `end` awaits a final, unless the recognizer has just caused one.
                 if own and not self._ended_itself:
                     events += self._begin()
-                if own or self._heard or isinstance(message, str):
+                if own or self._heard or line:
                     self._ended_itself = not own and (self._open or self._ended_itself)
                     events += self._end(dialect)
             elif own or self._heard or not _is_silence(event):

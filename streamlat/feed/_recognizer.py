@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 class Recognizer(abc.ABC):
-    """Hears one utterance after another. An entry point in `streamlat.recognizers` names a subclass.
+    """Hears utterance after utterance. An entry point in `streamlat.recognizers` names a subclass.
 
     It lives in a worker process, so it may block, and a crash costs only one utterance. Sound comes
     already cut at pauses, as 16-bit little-endian mono. Times count from the utterance's start.

@@ -29,7 +29,7 @@ class Unavailable(StreamlatError):
 
 
 class Worker:
-    """A recognizer that is called over pipes. A call that fails raises `InputError`, and ends it."""
+    """A recognizer behind pipes. A call that fails raises `InputError`, and ends it."""
 
     def __init__(self, name: str, model: str | None, pack: Pack) -> None:
         self._name = name

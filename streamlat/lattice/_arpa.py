@@ -121,3 +121,28 @@ def _cost(field: str) -> float:
     if not value < 1e30:
         raise InputError(f"{field[:40]!r} is no logarithm; write a number such as -1.25")
     return value * _NATS
+
+
+def write_arpa(table: Table) -> tuple[str, dict[str, dict[str, float]]]:
+    """The text of an ARPA file, and the members of each class in it with their probabilities."""
+    members: dict[int, dict[str, float]] = {UNKNOWN: {}}
+    for word, (token, cost) in table.words.items():
+        members.setdefault(token, {})[word] = math.exp(-cost)
+    names = {token: mark for mark, token in MARKS.items()}
+    for token, words in members.items():
+        names.setdefault(token, f"[class{token}]" if len(words) > 1 else next(iter(words), ""))
+    sections: list[list[str]] = [[] for _ in range(table.order)]
+    # States are in order of their length, so each is reached before it is left.
+    contexts: dict[int, tuple[str, ...]] = {0: ()}
+    for state in range(len(table.backoffs)):
+        for arc in range(table.first[state], table.first[state + 1]):
+            gram = (*contexts[state], names[table.tokens[arc]])
+            line = f"{max(-99.0, -table.costs[arc] / math.log(10)):.6f}\t{' '.join(gram)}"
+            if contexts.setdefault(target := table.targets[arc], gram) == gram:
+                line += f"\t{-table.backoffs[target] / math.log(10):.6f}"
+            sections[len(gram) - 1].append(line)
+    lines = ["\\data\\", *(f"ngram {n}={len(grams)}" for n, grams in enumerate(sections, 1))]
+    for n, grams in enumerate(sections, 1):
+        lines += ["", f"\\{n}-grams:", *grams]
+    classes = {names[t]: words for t, words in members.items() if len(words) > 1 or t == UNKNOWN}
+    return "\n".join([*lines, "", "\\end\\", ""]), classes

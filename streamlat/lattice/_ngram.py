@@ -112,6 +112,15 @@ class NGramModel:
         """The model in a versioned form that loads quickly."""
         return dump_table(self._table)
 
+    def to_arpa(self) -> tuple[str, dict[str, dict[str, float]]]:
+        """The text of an ARPA file, and the words of each class in it with their probabilities.
+
+        The extra vocabulary is the class `<unk>`. ARPA has no way to say `run_on`.
+        """
+        from ._arpa import write_arpa
+
+        return write_arpa(self._table)
+
     def advance(self, state: int, word: str) -> tuple[float, int]:
         """The cost of `word` in `state`, and the state after it."""
         steps = self._memo.get(word)

@@ -28,6 +28,7 @@ from ..chart._events import (
 )
 from ..chart._layer import Layer
 from ._channel import Batch, Channel, Counters
+from ._codecs import Codecs
 from ._context import Context
 from ._stage import Stage
 
@@ -63,15 +64,24 @@ class Actor(Sender):
     """Runs one stage for one utterance."""
 
     chart: LayeredChart
+    shares_loop = True
+    """Whether the stage runs in the pipeline's event loop, and so must take turns."""
 
     def __init__(
-        self, stage: Stage, layer: Layer, layers: Layers, context: Context, batch_size: int
+        self,
+        stage: Stage,
+        layer: Layer,
+        layers: Layers,
+        context: Context,
+        batch_size: int,
+        codecs: Codecs,
     ) -> None:
         super().__init__(layer, batch_size)
         self.stage = stage
         self.name = layer.stage
         self.layers = layers
         self.context = context
+        self.codecs = codecs
         self.inputs: list[Channel] = []
         self.readable = {self.name}
         self.advanced = Advanced(0.0, {})
@@ -84,6 +94,15 @@ class Actor(Sender):
         self._turn_ends = 0.0
         self._wants_changes = type(stage).on_changed is not Stage.on_changed
         stage._actor = self
+
+    async def start(self) -> None:
+        await self.stage.on_start()
+
+    async def reply(self, reply: Any) -> None:
+        await self.stage.on_reply(reply)
+
+    async def close(self) -> None:
+        await self.stage.on_close()
 
     async def serve(self, inbox: MemoryObjectReceiveStream[Batch], counters: Counters) -> None:
         """Handle batches until the inbox is closed."""
@@ -104,7 +123,9 @@ class Actor(Sender):
                 closed += 1
                 if closed == forward:
                     closed = 0
-                    await self._work(closing)
+                    in_time = bool(closing) and type(closing[-1]) is Advanced
+                    await self.handle(self._take(feedback=in_time), closing)
+                    await self.flush(closing)
             counters.count(channel)
 
     async def add(
@@ -125,12 +146,12 @@ class Actor(Sender):
         layer = self.layer
         if self._repeating and (twin := layer.find(value, made_from)):
             return twin
-        edge = layer.add(value, made_from, cost, immune=bool(inhibit))
+        edge = layer.add(value, made_from, cost, bool(inhibit))
         if inhibit or not made_from:
             self.contextual = True
             for source in made_from:
                 layer.inhibit(source, inhibit, edge)
-        if len(layer.outbox) >= self.batch_size:
+        if len(layer.outbox) >= self.batch_size and self.shares_loop:
             await self.flush()
         return edge
 
@@ -142,7 +163,8 @@ class Actor(Sender):
             await anyio.lowlevel.checkpoint()
             self._turn_ends = perf_counter() + _TURN
 
-    async def _work(self, closing: Sequence[TimeEvent]) -> None:
+    async def handle(self, events: list[EdgeEvent], closing: Sequence[TimeEvent]) -> None:
+        """Show the stage all that one step brought."""
         self._turn_ends = perf_counter() + _TURN
         stage = self.stage
         in_time = False
@@ -152,14 +174,13 @@ class Actor(Sender):
                 in_time = True
             elif type(signal) is Committed:
                 await stage.on_committed(signal.time)
-        if events := self._take(feedback=in_time):
+        if events:
             self.layer.carry(events)
             await self._deliver(events)
         if in_time:
             await stage.on_step(self.advanced.time)
         elif closing and type(closing[-1]) is Ended:
             await stage.on_end()
-        await self.flush(closing)
 
     def _take(self, *, feedback: bool) -> list[EdgeEvent]:
         """The step's events in the order of the inputs, whatever the order of their arrival."""

@@ -13,7 +13,8 @@ from typing import TypeVar
 import anyio
 from anyio.streams.memory import MemoryObjectReceiveStream
 
-from .._errors import StageError, StreamlatError
+from .._errors import StageError, StreamlatError, UsageError
+from .._registry import describe
 from ..chart import LayeredChart
 from ..chart._chart import Layers
 from ..chart._events import Advanced, Committed, Ended, Event, Rewound, TimeEvent
@@ -21,6 +22,7 @@ from ._actor import Actor, Sender
 from ._channel import Batch, Channel, Counters
 from ._context import Context
 from ._pipeline import FEED, WORDS, Pipeline
+from ._stage import Stage
 
 T = TypeVar("T")
 Listener = Callable[[str, Event], object]
@@ -52,9 +54,10 @@ class Run:
             with _blaming(node.name):
                 stage = node.kind(**node.options)
             layer = self.layers.add(stage.produces or "", node.name, transient=stage.transient)
-            self.actors.append(Actor(stage, layer, self.layers, context, pipeline.batch_size))
+            size, codecs = pipeline.batch_size, pipeline._codecs
+            self.actors.append(node.actor(stage, layer, self.layers, context, size, codecs))
         self._connect(pipeline, listeners)
-        last_writers = {name: chain[-1] for name, chain in pipeline._writers.items()}
+        last_writers = {name: pipeline._last_writer(c) for name, c in pipeline._writers.items()}
         self.outputs = {name: self.layers.by_stage[stage] for name, stage in last_writers.items()}
 
     def _connect(self, pipeline: Pipeline, listeners: Sequence[Listener]) -> None:
@@ -79,8 +82,20 @@ class Run:
     async def start(self) -> None:
         for actor in self.actors:
             self._started.append(actor)
-            with _blaming(actor.name):
-                await actor.stage.on_start()
+            try:
+                with _blaming(actor.name):
+                    await actor.start()
+            except StageError as error:
+                if isinstance(cause := error.__cause__, UsageError):  # it would fail each utterance
+                    raise UsageError(f"the stage {actor.name!r} cannot start: {cause}") from cause
+                raise
+
+    async def reply(self, reply: object) -> None:
+        """Show the stages a partial result or the result."""
+        for actor in self.actors:
+            if type(actor.stage).on_reply is not Stage.on_reply:
+                with _blaming(actor.name):
+                    await actor.reply(reply)
 
     async def close(self) -> None:
         """Let every stage clean up, even if one fails to."""
@@ -90,7 +105,7 @@ class Run:
                 actor = self._started.pop()
                 try:
                     with _blaming(actor.name):
-                        await actor.stage.on_close()
+                        await actor.close()
                 except StageError as error:
                     failures.append(error)
         if failures:
@@ -206,12 +221,4 @@ def _blaming(stage: str) -> Iterator[None]:
     except StreamlatError as error:
         raise StageError(stage, str(error)) from error
     except Exception as error:
-        raise StageError(stage, f"{type(error).__name__}: {error}{_where(error)}") from error
-
-
-def _where(error: Exception) -> str:
-    """The line that raised an error: what its author needs, and no traceback."""
-    trace = error.__traceback__
-    while trace and trace.tb_next:
-        trace = trace.tb_next
-    return f" ({trace.tb_frame.f_code.co_filename}:{trace.tb_lineno})" if trace else ""
+        raise StageError(stage, describe(error)) from error

@@ -9,6 +9,7 @@ from .._errors import UsageError
 from ..chart import Edge, LayeredChart, Vertex
 
 if TYPE_CHECKING:
+    from ..session._result import Partial, Result
     from ._actor import Actor
     from ._context import Context
 
@@ -57,6 +58,9 @@ class Stage:
     async def on_end(self) -> None:
         """The input is over, and feedback has died down."""
 
+    async def on_reply(self, reply: Partial | Result) -> None:
+        """A partial result, or the result, is about to go out. The chart cannot be changed here."""
+
     async def on_close(self) -> None:
         """The utterance has ended, failed or been abandoned: let go of what `on_start` took."""
 
@@ -95,7 +99,7 @@ class Stage:
         self._actor.layers.commit(time)
 
     def enough(self) -> None:
-        """Say that the reading is good as it is, so that an n-best search need add no more paths."""
+        """Say that the reading is good as it is, so an n-best search need add no more paths."""
         self._actor.context._enough = True
 
     async def checkpoint(self) -> None:

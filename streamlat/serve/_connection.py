@@ -6,6 +6,7 @@ holds up itself.
 
 from __future__ import annotations
 
+import itertools
 import typing
 from collections.abc import Iterable
 from time import monotonic
@@ -19,6 +20,7 @@ from ._conversation import Conversation, describe
 from ._protocol import Answer, Fault, Item, Protocol, Reply
 from ._queue import Queue
 from ._service import Service, log
+from ._sound import Hearer, Sound
 
 # Each queue holds this many bytes of messages. A message counts as at least `_LEAST`.
 _CAPACITY, _LEAST = 1 << 18, 128
@@ -63,6 +65,7 @@ class Connection:
         self._inbox: Queue[_Arrival] = Queue(_CAPACITY)
         self._outbox: Queue[tuple[Reply, bytes]] = Queue(_CAPACITY)
         self._conversation = Conversation(service, number, self._emit, partials=protocol.partials)
+        self._hearer = Hearer(service)
         self._whole = anyio.CancelScope()
         self._reading = anyio.CancelScope()
         self._stop_at = float("inf")
@@ -86,6 +89,7 @@ class Connection:
             log.error("stream %d failed: %s", self._number, describe(error, self._service))
         finally:
             self._transport.abort()
+            self._hearer.close()
             await self._conversation.abandon()
 
     def stop(self) -> None:
@@ -106,7 +110,7 @@ class Connection:
                 data = await self._transport.receive()
             before = protocol.count
             if self._reading.cancelled_caught:
-                await self._queue([*protocol.close(), *self._farewell(due)], 0)
+                await self._queue(itertools.chain(protocol.close(), self._farewell(due)), 0)
             elif data is None:
                 await self._queue(protocol.receive_eof(), 0)
             else:
@@ -134,6 +138,11 @@ class Connection:
         arrived = monotonic()
         self._unqueued += size
         for item in items:
+            if isinstance(item, Sound):
+                self._unqueued = 0  # it is not queued: the client waits while it is heard
+                for event in await self._hearer.hear(item):
+                    await self._queue(self._protocol.heard(event), 0)
+                continue
             # The bytes that have come since the last item are laid to the charge of this one.
             self._inbox.put(
                 _Arrival(item, self._protocol.count, arrived), max(_LEAST, self._unqueued)

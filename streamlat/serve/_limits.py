@@ -30,6 +30,8 @@ class Limits:
     """The word messages in one utterance."""
     connections: int = attrs.field(default=512, validator=_positive)
     """The connections that are open at once."""
+    recognizers: int = attrs.field(default=2, validator=_positive)
+    """The speakers of a pack who get partial results from audio at once. Others get finals."""
     idle: float = attrs.field(default=300.0, validator=_positive)
     """The seconds that a client may go without sending a message, or taking one that waits."""
     grace: float = attrs.field(default=10.0, validator=_positive)

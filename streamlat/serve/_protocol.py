@@ -15,6 +15,7 @@ from .._text import decode
 from ..feed._messages import Reader, parse
 from ..feed.dialects import Event, Message, Start
 from ._limits import Limits
+from ._sound import Binary, Sound, sound_of
 
 Reply: TypeAlias = Mapping[str, Any]
 
@@ -43,7 +44,7 @@ class Answer:
     reply: Reply
 
 
-Item: TypeAlias = Event | Fault | Answer
+Item: TypeAlias = Event | Fault | Answer | Sound
 
 
 def matches(given: object, token: str) -> bool:
@@ -51,6 +52,10 @@ def matches(given: object, token: str) -> bool:
     if not isinstance(given, str):
         return False
     return hmac.compare_digest(given.encode(errors="replace"), token.encode(errors="replace"))
+
+
+def _is_start(message: Message) -> bool:
+    return not isinstance(message, str) and message.get("type") == "start"
 
 
 def encode(reply: Reply) -> bytes:
@@ -62,10 +67,13 @@ class Protocol:
     """One connection on which each line is a message. It holds at most one line.
 
     The methods that receive are generators, so that a server can pause between two messages.
+    After each `Sound`, and before it takes the next item, it passes what was heard to `heard`.
     """
 
     partials = True
     """Whether partial results are sent."""
+    framed = False
+    """Whether the transport tells samples from messages."""
 
     def __init__(
         self,
@@ -82,6 +90,8 @@ class Protocol:
         self._reader = Reader(check, longest=limits.guess)
         self._held = bytearray()
         self._skipping = False
+        self._sound = Sound(None)
+        self._sounding = self._raw = False
 
     @property
     def trusted(self) -> bool:
@@ -92,7 +102,18 @@ class Protocol:
         """Take bytes, which may be cut anywhere."""
         at = 0
         while at < len(data) and not self.closed:
+            if self._raw and not self.framed:
+                yield from self._samples(data[at:])
+                return
             at = yield from self._take(data, at)
+
+    def heard(self, event: Event | InputError) -> Iterator[Item]:
+        """Take what the recognizer has made of the sound."""
+        if isinstance(event, InputError):
+            yield Fault("input", str(event), self.count)
+            return
+        for each in self._reader.take(event):
+            yield self._sound.start if isinstance(each, Start) else each
 
     def receive_eof(self) -> Iterator[Item]:
         """The input is over. Its last line needs no line feed."""
@@ -104,6 +125,7 @@ class Protocol:
         """Take no more input, and end the open utterance."""
         self.closed = True
         self._held.clear()
+        yield from self._hush()
         yield from self._reader.close()
 
     def send(self, reply: Reply) -> bytes:
@@ -152,8 +174,34 @@ class Protocol:
                 yield from self._refuse("token", "")
         elif self._token is not None:
             yield from self._refuse("token", "")
+        elif not isinstance(message, str) and message.get("type") == "audio":
+            sound = sound_of(message, self._sound)
+            if sound.rate != self._sound.rate or sound.channels != self._sound.channels:
+                yield from self._hush()
+            self._sound = attrs.evolve(sound, data=None)
+            self._sounding = True
+            self._raw |= message.get("data") is None
+            yield sound
         else:
-            yield from self._reader.read(message)
+            ended = self._sounding
+            yield from self._hush()
+            for event in self._reader.read(message):
+                if isinstance(event, Start) and _is_start(message):
+                    self._sound = attrs.evolve(self._sound, start=attrs.evolve(event, id=None))
+                yield event
+            if ended:
+                yield Answer({"type": "heard"})
+
+    def _samples(self, data: bytes) -> Iterator[Item]:
+        self.count += 1
+        self._sounding = True
+        yield attrs.evolve(self._sound, data=bytes(data))
+
+    def _hush(self) -> Iterator[Item]:
+        """Have the rest of the sound heard, before anything else is."""
+        if self._sounding:
+            self._sounding = False
+            yield self._sound
 
     def _refuse(self, kind: str, message: str, *, fatal: bool = False) -> Iterator[Item]:
         if self._token is not None:
@@ -167,12 +215,16 @@ class Protocol:
 class FramedProtocol(Protocol):
     """The same on a transport that brings whole messages, as WebSocket does."""
 
+    framed = True
+
     def receive(self, data: bytes) -> Iterator[Item]:
         """Take a message: one object, which may be indented, or several lines."""
         if self.closed:
             return
         if len(data) > self._limit:
             yield from self._too_long()
+        elif self._raw and isinstance(data, Binary):
+            yield from self._samples(data)
         elif re.match(rb"\s*\{(?![^\n]*\}\s*\n\s*\{)", data):
             yield from self._line(data)
         else:

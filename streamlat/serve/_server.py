@@ -12,6 +12,8 @@ from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
 from .._errors import UsageError
+from ..feed._ear import Recognition
+from ..feed._pauses import PAUSE
 from ..session._interpreter import Interpreter
 from ._address import Address, Listener
 from ._connection import Connection, Transport
@@ -34,7 +36,8 @@ class Server:
     `listen` takes `tcp://`, `tls://`, `unix://`, `ws://`, `wss://`, `wyoming://`, and `http://`
     for `/health` and `/metrics` alone. `tls` is for `tls://` and `wss://`. `origins` are the web
     pages that may connect. With `dialogue`, the utterances of each connection make one dialogue.
-    Logs hold what users said only with `log_words`.
+    Logs hold what users said only with `log_words`. `recognizer`, as `NAME[:MODEL]`, hears
+    audio, in which `pause` seconds of silence end an utterance.
     """
 
     def __init__(
@@ -48,6 +51,8 @@ class Server:
         limits: Limits | None = None,
         dialogue: bool = False,
         log_words: bool = False,
+        recognizer: str | None = None,
+        pause: float = PAUSE,
     ) -> None:
         if isinstance(listen, str) or isinstance(origins, str):
             raise UsageError("`listen` and `origins` each take a list")
@@ -55,11 +60,14 @@ class Server:
         _check(self._addresses, token, tls)
         if any(each._dialogue is not None for each in (interpreter, *others)):
             raise UsageError("all clients would share one dialogue; give `dialogue` to the Server")
+        limits = limits or Limits()
+        hear = functools.partial(Recognition, pause=pause, streams=limits.recognizers)
         self._service = Service(
             interpreters=[interpreter, *others],
-            limits=limits or Limits(),
+            limits=limits,
             dialogue=dialogue,
             log_words=log_words,
+            recognitions={i.pack.name: hear(i.pack, recognizer) for i in (interpreter, *others)},
         )
         self._token = token
         self._tls = tls
@@ -134,6 +142,8 @@ class Server:
             connection.stop()
         while self._connections:
             await asyncio.wait(self._connections.values())
+        for recognition in self._service.recognitions.values():
+            recognition.close()
 
     @functools.cached_property
     def _web(self) -> Web:

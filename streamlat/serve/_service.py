@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import attrs
 
 from .._errors import InputError
 from .._registry import suggest
+from ..feed._ear import Recognition
 from ..feed._inputs import read_inputs
 from ..feed.dialects import Start
 from ..session._follower import check_now
@@ -30,6 +31,7 @@ class Service:
     limits: Limits
     dialogue: bool
     log_words: bool
+    recognitions: Mapping[str, Recognition] = attrs.field(factory=dict)
     metrics: Metrics = attrs.field(factory=Metrics)
     observers: list[Observer] = attrs.field(factory=list)
 
@@ -42,6 +44,10 @@ class Service:
                 f"the pack {start.pack!r} is not served here; {suggest(start.pack, served)}"
             )
         return self.interpreters[0] if start.pack is None else served[start.pack]
+
+    def recognition(self, start: Start) -> Recognition:
+        """What hears the sound of such an utterance."""
+        return self.recognitions[self.interpreter(start).pack.name]
 
     async def warm(self) -> None:
         """Load all that a first utterance would have to wait for, and find a broken stage now."""

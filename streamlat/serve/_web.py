@@ -18,6 +18,7 @@ from ._address import Address, is_loopback
 from ._connection import Gone
 from ._protocol import matches
 from ._service import Service
+from ._sound import Binary
 
 Page = Callable[[], tuple[str, str]]
 """Gives the content type and the text."""
@@ -34,9 +35,10 @@ class WebTransport:
 
     async def receive(self) -> bytes:
         try:
-            return await self.socket.recv(decode=False)
+            message = await self.socket.recv()
         except ConnectionClosed:
             raise Gone from None  # WebSocket has no half-closed state in which to send a final
+        return message.encode() if isinstance(message, str) else Binary(message)
 
     async def send(self, data: bytes) -> None:
         try:

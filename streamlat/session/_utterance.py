@@ -81,7 +81,7 @@ class Utterance:
         if not self._growing.decoder.steps:
             return None
         await self._play(_drained(self._growing.decoder))
-        return self._partial()
+        return await self._announced()
 
     async def revise(self, guess: Guess) -> Partial | None:
         """Replace all that was heard so far. Returns the partial result, if that has changed."""
@@ -95,7 +95,7 @@ class Utterance:
             old, same = None, 0
         self._step = steps[-1] if steps else Step(0.0, (), {})
         await self._play(steps[same:], back_to=same if old and same < len(old) else None)
-        return self._partial()
+        return await self._announced()
 
     async def end(self) -> Result:
         """End the utterance, and return its result."""
@@ -141,7 +141,7 @@ class Utterance:
             if step is None or step.last:
                 break
             await self._play([step])
-            if partial := self._partial():
+            if partial := await self._announced():
                 yield partial
         yield await self._finish([step, *steps] if step else [], length)
 
@@ -228,6 +228,13 @@ class Utterance:
         if self._decoder is not None:
             self._decoder.narrow(effort)
 
+    async def _announced(self) -> Partial | None:
+        """The partial result, if it has changed, once the stages have seen it."""
+        if (partial := self._partial()) and self._run is not None:
+            async with self._working():
+                await self._run.reply(partial)
+        return partial
+
     def _partial(self) -> Partial | None:
         if self._run is None or not self._context.watched:
             return None
@@ -271,6 +278,7 @@ class Utterance:
                 stats=self._stats(run, before),
                 retracted=self._stability.overturned_by(reading.translation),
             )
+            await run.reply(result)
         await self.aclose()
         return result
 
