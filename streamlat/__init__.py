@@ -10,7 +10,7 @@ from ._errors import GrammarError, InputError, LimitError, StageError, Streamlat
 if TYPE_CHECKING:
     from .chart import Edge
     from .feed import Word
-    from .runtime import Context, Pipeline, Stage, StageSpec, Weights
+    from .runtime import Codec, Context, Pipeline, Stage, StageSpec, Weights
     from .session._clock import Clock, VirtualClock
     from .session._follower import follow
     from .session._interpreter import Interpreter, stream, translate
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _HOMES = {
     ".chart": ["Edge"],
     ".feed": ["Word"],
-    ".runtime": ["Context", "Pipeline", "Stage", "StageSpec", "Weights"],
+    ".runtime": ["Codec", "Context", "Pipeline", "Stage", "StageSpec", "Weights"],
     ".session._clock": ["Clock", "VirtualClock"],
     ".session._follower": ["follow"],
     ".session._interpreter": ["Interpreter", "stream", "translate"],
@@ -33,6 +33,7 @@ _HOMES = {
 
 __all__ = [
     "Clock",
+    "Codec",
     "Context",
     "Edge",
     "Fragment",

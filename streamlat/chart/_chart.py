@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Iterable, Mapping
 
 from .._errors import UsageError
@@ -46,6 +47,7 @@ class Layers:
         self.by_stage: dict[str, Layer] = {}
         self.committed = 0.0
         self._commit = 0.0
+        self._lock = threading.Lock()
 
     def add(self, name: str, stage: str, *, transient: bool = False) -> Layer:
         layer = self.by_stage[stage] = Layer(name, stage, self.journal, transient=transient)
@@ -53,7 +55,8 @@ class Layers:
 
     def commit(self, time: float) -> None:
         """Ask for the chart to be committed up to this time, at the next step."""
-        self._commit = max(self._commit, time)
+        with self._lock:  # stages in threads may ask at once
+            self._commit = max(self._commit, time)
 
     @property
     def inhibitions_wait(self) -> bool:
@@ -76,7 +79,7 @@ class Layers:
                 layer.free(self.committed)
         return True
 
-    def rewind(self, step: int, source: Layer, returning: Iterable[str]) -> None:
+    def rewind(self, step: int, source: Layer, returning: Iterable[str] | None) -> None:
         """Undo this step and the later ones. `source` will get the words `returning` again."""
         self.journal.rewind(step)
         for layer in self.by_stage.values():

@@ -56,7 +56,7 @@ class Layer:
         return [built for built in self._built_on.get(edge, ()) if built in self._records]
 
     def add(
-        self, value: Any, made_from: tuple[Edge, ...], cost: float, *, immune: bool = False
+        self, value: Any, made_from: tuple[Edge, ...], cost: float, immune: bool = False
     ) -> Edge:
         """A new edge. An `immune` one does not inherit the penalties of `made_from`."""
         for source in made_from:

@@ -21,10 +21,14 @@ COMMANDS = {
     "serve": "Translate what recognizers send to a socket.",
     "send": "Play an input to a server and show its replies.",
     "listen": "Translate a microphone or a recording while it is heard.",
+    "interpret": "Interpret between two sides, and put what they agree into a calendar.",
     "lattice": "Measure, search, reduce, convert and draw lattices.",
     "parse": "Parse text or lattices with a grammar of your own.",
     "eval": "Score a pack on a test set, and list its worst cases.",
     "check": "Find the faults of a pack.",
+    "plugins": "List the stages, packs, formats and dialects.",
+    "new": "Write a plugin or a pack to start from.",
+    "host": "Run stages for pipelines in other processes.",
     "explain": "Show each step of a translation.",
 }
 

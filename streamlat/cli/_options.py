@@ -10,7 +10,10 @@ if TYPE_CHECKING:
     from ..session._interpreter import Interpreter
 
 PackOption = Annotated[
-    str, typer.Option("--pack", metavar="PACK", help="A pack's name, or its folder.")
+    str,
+    typer.Option(
+        "--pack", metavar="PACK", help="A pack's name or folder, and any options: en-de,address=du."
+    ),
 ]
 NowOption = Annotated[
     str | None,
@@ -68,7 +71,7 @@ PipelineOption = Annotated[
 ]
 WithOption = Annotated[
     list[str] | None,
-    typer.Option("--with", metavar="PLUGIN", help="Add a stage, by name or as file.py:Class."),
+    typer.Option("--with", metavar="PLUGIN", help="Add a stage: NAME[,key=value] or file.py:Class."),
 ]
 
 
@@ -82,6 +85,10 @@ def interpreter_of(
         from ..runtime import Weights
 
         options["weights"] = Weights.load(options["weights"])
+    if options.get("pipeline") is not None:
+        from ..runtime import Pipeline
+
+        options["pipeline"] = Pipeline.load(options["pipeline"])
     if stable is not None:
         options["stable"] = int(stable) if stable.isdecimal() else stable
     return Interpreter(pack, stages=stages or (), **options)

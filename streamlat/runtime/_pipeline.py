@@ -2,46 +2,35 @@
 
 from __future__ import annotations
 
-import inspect
+import os
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import attrs
 
 from .._errors import UsageError
-from .._registry import load_plugin, suggest
+from .._registry import suggest
+from ._codecs import Codecs
+from ._spec import Node, StageSpec, Wire, load_node, spec_of
 from ._stage import Stage
 
 FEED = "feed"
 WORDS = "words"
 
 
-@attrs.frozen
-class StageSpec:
-    """A stage as a pipeline uses it: a class or a plugin's name, with its settings."""
+class Connection(NamedTuple):
+    """A channel of a pipeline: `target` gets the layer from `source`."""
 
-    stage: type[Stage] | str
-    name: str | None = attrs.field(default=None, kw_only=True)
-    """By default the plugin's name, or the class's in lower case."""
-    options: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True)
-    """Keyword arguments for the class."""
-    reads: Mapping[str, str] = attrs.field(factory=dict, kw_only=True)
-    """For a layer with stages spliced into it, the stage to take it from, if not the last."""
-
-
-class Wire(NamedTuple):
     source: str
+    layer: str
+    target: str
     feedback: bool
 
 
-@attrs.frozen
-class Node:
-    """A stage with its class loaded and its inputs found."""
+class _Refused(UsageError):
+    """A fault of the stage with this place in the list."""
 
-    name: str
-    kind: type[Stage]
-    options: Mapping[str, Any]
-    inputs: list[Wire] = attrs.Factory(list)
+    place: int | None = None
 
 
 class Pipeline:
@@ -63,21 +52,91 @@ class Pipeline:
             raise UsageError(f"a pipeline takes a list of stages: write [{stages!r}]")
         if capacity < 1 or batch_size < 1:
             raise UsageError("a pipeline's `capacity` and `batch_size` must be at least 1")
-        self.stages = tuple(s if isinstance(s, StageSpec) else StageSpec(s) for s in stages)
         self.capacity = capacity
         self.batch_size = batch_size
+        self.stages: tuple[StageSpec, ...] = ()
         self._nodes: dict[str, Node] = {}
-        for spec in self.stages:
-            node = _load(spec)
-            if node.name in self._nodes or node.name == FEED:
-                raise UsageError(f"two stages are named {node.name!r}; give one another name")
-            self._nodes[node.name] = node
-        self._writers = self._find_writers()
-        self._wire()
+        self._add(stages)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Pipeline:
+        """The pipeline that a TOML file describes. Such a file can run code, as a script can."""
+        from ._file import PipelineFile
+
+        file = PipelineFile(path)
+        try:
+            return cls(file.stages, **file.settings)
+        except _Refused as error:
+            raise file.error(str(error), stage=error.place) from error.__cause__
 
     def extended(self, *stages: StageSpec | type[Stage] | str) -> Pipeline:
         """This pipeline with more stages."""
-        return Pipeline([*self.stages, *stages], capacity=self.capacity, batch_size=self.batch_size)
+        more = Pipeline((), capacity=self.capacity, batch_size=self.batch_size)
+        more.stages, more._nodes = self.stages, dict(self._nodes)
+        more._add(stages)
+        return more
+
+    @property
+    def channels(self) -> list[Connection]:
+        """Each channel as `source`, `layer`, `target` and `feedback`."""
+        layers = {stage: layer for layer, chain in self._writers.items() for stage in chain}
+        return [
+            Connection(source, layers[source], node.name, feedback)
+            for node in self._nodes.values()
+            for source, feedback in node.inputs
+        ]
+
+    def _add(self, stages: Iterable[StageSpec | type[Stage] | str]) -> None:
+        self._nodes = {name: attrs.evolve(node, inputs=[]) for name, node in self._nodes.items()}
+        for spec in map(spec_of, stages):
+            try:
+                node = load_node(spec)
+            except UsageError as error:
+                raise self._refusal(None, str(error)) from error.__cause__
+            if node.name in self._nodes or node.name == FEED:
+                raise self._refusal(
+                    None, f"two stages are named {node.name!r}; give one another name"
+                )
+            self._nodes[node.name] = node
+            self.stages += (spec,)
+        self._specs = dict(zip(self._nodes, self.stages, strict=True))
+        self._codecs = Codecs(node.kind for node in self._nodes.values())
+        self._writers = self._find_writers()
+        for node in self._nodes.values():
+            self._check_splicing(node)
+        self._wire()
+
+    def _refusal(self, node: Node | None, message: str) -> _Refused:
+        """An error in this node, or else in the one that is being added."""
+        error = _Refused(message)
+        error.place = list(self._nodes).index(node.name) if node else len(self._nodes)
+        return error
+
+    def _check_splicing(self, node: Node) -> None:
+        spec, layer, subject = (
+            self._specs[node.name],
+            node.kind.produces,
+            f"the stage {node.name!r}",
+        )
+        if stray := sorted(set(spec.reads) - set(node.kind.consumes)):
+            raise self._refusal(
+                node, f"{subject} does not consume {stray[0]!r}, which `reads` names"
+            )
+        if spec.feeds and layer not in node.kind.consumes:
+            raise self._refusal(node, f"{subject} is not spliced into a layer, so remove `feeds`")
+        others = (n for n in self._nodes.values() if n is not node)
+        readers = [other.name for other in others if layer in other.kind.consumes]
+        for name in spec.feeds:
+            if name not in readers:
+                cause = f"no stage of that name consumes {layer!r}; {suggest(name, readers)}"
+                raise self._refusal(node, f"{subject} cannot feed {name!r}: {cause}")
+
+    def _last_writer(self, chain: list[str], reader: str | None = None) -> str:
+        """The stage whose version of a layer a reader gets. With no reader, the result's."""
+        for name in reversed(chain[1:]):
+            if not (feeds := self._specs[name].feeds) or reader in feeds:
+                return name
+        return chain[0]
 
     def _find_writers(self) -> dict[str, list[str]]:
         """For each layer, the stage that makes it and then those spliced into it."""
@@ -86,9 +145,10 @@ class Pipeline:
         for node in sorted(nodes, key=lambda node: node.kind.produces in node.kind.consumes):
             layer = str(node.kind.produces)
             if layer in writers and layer not in node.kind.consumes:
-                raise UsageError(
+                raise self._refusal(
+                    node,
                     f"{writers[layer][0]!r} and {node.name!r} both produce {layer!r}; "
-                    "rename one's layer, or have it consume that layer too, to splice it in"
+                    "rename one's layer, or have it consume that layer too, to splice it in",
                 )
             writers.setdefault(layer, []).append(node.name)
         return writers
@@ -99,16 +159,18 @@ class Pipeline:
             chain = chain[: chain.index(node.name)]
         if not chain:
             others = (name for name in self._writers if name != layer)
-            raise UsageError(
+            raise self._refusal(
+                node,
                 f"the stage {node.name!r} consumes {layer!r}, which no other stage produces; "
-                f"{suggest(layer, others)}"
+                f"{suggest(layer, others)}",
             )
         if chosen is not None and chosen not in chain:
-            raise UsageError(
+            raise self._refusal(
+                node,
                 f"the stage {node.name!r} cannot read {layer!r} from {chosen!r}; "
-                f"{suggest(chosen, chain)}"
+                f"{suggest(chosen, chain)}",
             )
-        return chosen or chain[-1]
+        return chosen or self._last_writer(chain, node.name)
 
     def _wire(self) -> None:
         rank = {name: i for i, name in enumerate([FEED, *self._nodes])}
@@ -137,32 +199,3 @@ def _reaches(graph: Mapping[str, list[str]], start: str, goal: str) -> bool:
     for name in seen:
         seen += [after for after in graph[name] if after not in seen]
     return goal in seen
-
-
-def _load(spec: StageSpec) -> Node:
-    kind = load_plugin("stage", spec.stage) if isinstance(spec.stage, str) else spec.stage
-    if not (isinstance(kind, type) and issubclass(kind, Stage)):
-        raise UsageError(
-            f"{spec.stage!r} is not a stage: pass a subclass of streamlat.Stage, not an instance, "
-            "with its arguments in StageSpec(…, options={…})"
-        )
-    name = spec.name or (spec.stage if isinstance(spec.stage, str) else kind.__name__.lower())
-    if isinstance(kind.consumes, str):
-        raise UsageError(f"the stage {name!r} needs a list: `consumes = [{kind.consumes!r}]`")
-    if stray := sorted(set(spec.reads) - set(kind.consumes)):
-        raise UsageError(f"the stage {name!r} does not consume {stray[0]!r}, which `reads` names")
-    for hook in (hook for hook in dir(kind) if hook.startswith("on_")):
-        if not hasattr(Stage, hook):
-            continue
-        if not inspect.iscoroutinefunction(getattr(kind, hook)):
-            raise UsageError(f"the stage {name!r} needs `async def {hook}`, not `def {hook}`")
-    signature = inspect.signature(kind)
-    try:
-        signature.bind(**spec.options)
-    except TypeError as error:
-        wrong = next((key for key in spec.options if key not in signature.parameters), None)
-        cause = (
-            f"has no option {wrong!r}; {suggest(wrong, signature.parameters)}" if wrong else error
-        )
-        raise UsageError(f"the stage {name!r} {cause}") from None
-    return Node(name, kind, spec.options)

@@ -1,0 +1,261 @@
+"""The far end of the stage protocol: run a Python stage for a pipeline in another process."""
+
+from __future__ import annotations
+
+import hmac
+from collections.abc import Callable, Mapping
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+from .._errors import StreamlatError
+from .._registry import describe, suggest
+from ..chart import Edge, LayeredChart, Vertex
+from ..chart._events import (
+    Added,
+    Advanced,
+    Changed,
+    Committed,
+    EdgeEvent,
+    Ended,
+    Inhibited,
+    Kept,
+    Restored,
+    Revoked,
+    Rewound,
+    TimeEvent,
+)
+from ..chart._mirror import MirroredLayer, MirroredLayers, ReportingLayer
+from ._actor import Actor
+from ._arguments import checked_options
+from ._codecs import Codecs
+from ._context import Context
+from ._stage import Stage
+from ._weights import Weights
+from ._wire import TOKEN_VARIABLE, VERSION, EdgeId, Message, PeerError, dump, parse, put_in_place
+
+if TYPE_CHECKING:
+    from ..packs import Pack
+
+
+class Host:
+    """One connection: it is fed lines, and returns the lines that answer them.
+
+    `find_pack` is given the name and the folder that the pipeline states. `read_reply` makes a
+    partial result or a result of its message.
+    """
+
+    def __init__(
+        self,
+        stages: Mapping[str, type[Stage]],
+        find_pack: Callable[[str, str], Pack],
+        read_reply: Callable[[Message], object],
+        token: str | None = None,
+    ) -> None:
+        self.failed = False
+        """Whether it has answered with an error, after which the connection is to be closed."""
+        self.greeted = False
+        self._stages = stages
+        self._find_pack = find_pack
+        self._read_reply = read_reply
+        self._token = token
+        self._guest: _Guest | None = None
+        self._waiting: list[Message] = []
+        self._answers: list[Message] = []
+        self._notes: dict[str, Any] | None = None
+
+    async def feed(self, line: bytes) -> bytes:
+        try:
+            if line.strip():
+                await self._take(parse(line))
+            answers, self._answers = self._answers, []
+            return b"".join(map(dump, answers))
+        except Exception as error:
+            self.failed = True
+            reason = str(error) if isinstance(error, StreamlatError) else describe(error)
+            return dump({"type": "error", "message": reason})
+
+    async def close(self) -> None:
+        guest, self._guest = self._guest, None
+        if guest is not None:
+            await guest.close()
+
+    async def _take(self, message: Message) -> None:
+        kind = message["type"]
+        if not self.greeted:
+            self._greet(message)
+        elif kind == "start":
+            await self.close()
+            await self._start(message)
+        elif kind == "close":
+            await self.close()
+        elif kind == "reply" and self._guest is not None:
+            await self._guest.reply(self._read_reply(message["reply"]))
+        elif kind != "sync":
+            self._waiting.append(message)
+        else:
+            waiting, self._waiting = self._waiting, []
+            if self._guest is not None:
+                self._answers += await self._guest.work(waiting)
+            done = {"type": "done", "count": message["count"]}
+            self._answers.append(done | {"keep": True} if self._notes else done)
+
+    def _greet(self, hello: Message) -> None:
+        if hello["type"] != "hello" or hello.get("version") != VERSION:
+            raise PeerError(f"this host speaks version {VERSION} of the stage protocol")
+        given = str(hello.get("token", "")).encode(errors="replace")
+        if self._token and not hmac.compare_digest(given, self._token.encode(errors="replace")):
+            raise PeerError(f"the token is wrong; set {TOKEN_VARIABLE} to the same at both ends")
+        if (name := str(hello.get("name"))) not in self._stages:
+            raise PeerError(f"this host has no stage {name!r}; {suggest(name, self._stages)}")
+        kind = self._kind = self._stages[name]
+        self._options = checked_options(kind, name, hello.get("options", {}))
+        self._codecs = Codecs([kind])
+        self.greeted = True
+        self._answers.append(
+            {
+                "type": "hello",
+                "version": VERSION,
+                "consumes": list(kind.consumes),
+                "optional": list(kind.optional),
+                "produces": kind.produces,
+                "transient": kind.transient,
+                "rewinds": True,
+                "replies": kind.on_reply is not Stage.on_reply,
+            }
+        )
+
+    async def _start(self, start: Message) -> None:
+        if start["dialogue"] != "same":
+            self._notes = {} if start["dialogue"] else None
+        context = Context(
+            id=start["id"],
+            pack=self._find_pack(start["pack"], start["pack_folder"]),
+            now=datetime.fromisoformat(start["now"]),
+            dialogue=self._notes,
+            watched=start["watched"],
+            weights=Weights(**start["weights"]),
+        )
+        self._guest = _Guest(self._kind(**self._options), context, start, self._codecs)
+        await self._guest.start()
+
+
+class _Guest(Actor):
+    """The actor for one utterance, on a mirror of the chart."""
+
+    shares_loop = False
+    layer: ReportingLayer
+    layers: MirroredLayers
+
+    def __init__(self, stage: Stage, context: Context, start: Message, codecs: Codecs) -> None:
+        layers = MirroredLayers(start["undo_depth"], self._report)
+        name, journal = start["stage"], layers.journal
+        layer = layers.by_stage[name] = ReportingLayer(
+            stage.produces or "", name, journal, self._report, transient=stage.transient
+        )
+        super().__init__(stage, layer, layers, context, 1, codecs)
+        self._mirrors = {
+            each["stage"]: MirroredLayer(
+                each["layer"], each["stage"], journal, transient=each["transient"]
+            )
+            for each in start["inputs"]
+        }
+        layers.by_stage.update(self._mirrors)
+        self.readable.update(self._mirrors)
+        own_first = sorted(layers.by_stage.values(), key=lambda each: each is not layer)
+        self.chart = LayeredChart({each.name: each for each in own_first if each.name})
+        self._edges: dict[EdgeId, Edge] = {}
+        self._reports: list[Message] = []
+
+    async def add(
+        self, value: Any, made_from: tuple[Edge, ...], cost: float, inhibit: float
+    ) -> Edge:
+        self.layer.inhibiting = inhibit
+        try:
+            return await super().add(value, made_from, cost, inhibit)
+        finally:
+            self.layer.inhibiting = 0.0
+
+    async def work(self, messages: list[Message]) -> list[Message]:
+        """Show the stage the events of one step, and return what it did."""
+        if messages:
+            committed = messages[0]["time"] if messages[0]["type"] == "committed" else 0.0
+            self.layers.catch_up(messages[0]["step"], committed)
+            closing: list[TimeEvent] = []
+            events: list[EdgeEvent] = []
+            for message in messages:
+                if isinstance(event := self._read(message), TimeEvent):
+                    closing.append(event)
+                elif event is not None:
+                    events.append(event)
+            await self.handle(events, closing)
+        for layer in self.layers.by_stage.values():
+            layer.outbox.clear()
+        if self.context._enough:
+            self.context._enough = False
+            self._report("enough")
+        if self.tasks or self.pruned:
+            self._report("count", tasks=self.tasks, pruned=self.pruned)
+            self.tasks = self.pruned = 0
+        reports, self._reports = self._reports, []
+        return reports
+
+    def _read(self, message: Message) -> EdgeEvent | TimeEvent | None:
+        match message["type"]:
+            case "added":
+                return (Kept if message.get("kept") else Added)(self._mirrored(message["edge"]))
+            case "changed":
+                return Changed(self._mirrored(message["edge"]))
+            case "restored":
+                return Restored(self._mirrored(message["edge"]))
+            case "inhibited":
+                return Inhibited(self._mirrored(message["edge"]), message["penalty"])
+            case "revoked":
+                edge = self._edges[message["id"]]
+                self._mirrors[edge.stage].revoke(edge)
+                return Revoked(edge, message["revised"])
+            case "penalised":
+                self.layer.penalise(self._edges[message["id"]], message["penalty"])
+            case "known":
+                self._mirrored(message["edge"], known=True)
+            case "advanced":
+                self.context.effort = message["effort"]
+                frontier = {Vertex(*vertex): cost for vertex, cost in message["frontier"]}
+                return Advanced(message["time"], frontier, message["last"])
+            case "committed":
+                return Committed(message["time"])
+            case "rewound":
+                self.layers.sweep()  # what the last revision did not bring back
+                self.layers.rewind(message["to"], self.layer, None)
+                return Rewound(message["to"])
+            case "ended":
+                return Ended()
+        return None
+
+    def _mirrored(self, data: Message, *, known: bool = False) -> Edge:
+        made_from = tuple(self._edges[source] for source in data["made_from"])
+        if (edge := self._edges.get(data["id"])) is None:
+            stage, _, number = data["id"].rpartition("/")
+            edge = self._edges[data["id"]] = Edge(
+                data["layer"], stage, int(number), None, made_from
+            )
+        if edge.value is None and not (known and data["value"] is None):
+            edge.value = self.codecs.decode(edge.layer, data["value"])
+        if known:
+            edge.live = True
+        else:
+            self._mirrors[edge.stage].put(edge, made_from)
+        put_in_place(edge, data)
+        return edge
+
+    def _report(self, kind: str, **fields: Any) -> None:
+        if kind == "add":
+            self._edges[fields["id"].number] = fields["id"]
+            fields["value"] = self.codecs.encode(self.layer.name, fields["value"])
+            fields["made_from"] = [self._id(source) for source in fields["made_from"]]
+        for key in ("id", "by"):
+            if fields.get(key) is not None:
+                fields[key] = self._id(fields[key])
+        self._reports.append({"type": kind, **fields})
+
+    def _id(self, edge: Edge) -> EdgeId:
+        return edge.number if edge.stage == self.name else f"{edge.stage}/{edge.number}"

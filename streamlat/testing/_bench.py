@@ -1,0 +1,184 @@
+"""Run one stage on a few words, with what it needs before it."""
+
+from __future__ import annotations
+
+import asyncio
+import os
+from collections.abc import Callable, Coroutine, Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+import anyio
+import attrs
+
+from .._errors import UsageError
+from ..chart import Added, Edge, Event, Kept, Restored, Revoked
+from ..feed import Word
+from ..feed._guesses import SECONDS_A_WORD
+from ..lattice import Lattice
+from ..packs import Pack, load_pack
+from ..runtime import Pipeline, Stage, StageSpec
+from ..runtime._pipeline import WORDS
+from ..runtime._spec import load_node, spec_of
+from ..session._clock import VirtualClock
+from ..session._interpreter import DEFAULT_PACK, Interpreter, Now
+from ..session._result import Partial, Result
+from ..session._utterance import Guess, Utterance
+
+T = TypeVar("T")
+AnyStage = StageSpec | type[Stage] | str
+AnyPack = Pack | str | os.PathLike[str]
+
+# So that a test gives the same on every day.
+NOW = "2027-03-03T08:00"
+
+
+@attrs.frozen(kw_only=True)
+class Outcome:
+    """What a stage did in one utterance."""
+
+    edges: list[Edge]
+    """Those of its edges that were not revoked, in spoken order."""
+    events: list[tuple[float, Event]]
+    """All that it sent, each with the virtual clock's time in seconds."""
+    partials: list[Partial]
+    result: Result
+    _by_stage: Mapping[str, list[Edge]] = attrs.field(repr=False)
+
+    @property
+    def values(self) -> list[Any]:
+        """The values of `edges`."""
+        return [edge.value for edge in self.edges]
+
+
+class Recorder:
+    """Follows the chart as a listener does, by the events alone."""
+
+    def __init__(self, utterance: Utterance, stage: str) -> None:
+        self.clock = VirtualClock()
+        self.partials: list[Partial] = []
+        self._stage = stage
+        self._live: dict[str, dict[Edge, None]] = {}
+        self._events: list[tuple[float, Event]] = []
+        utterance.listen(self._hear)
+
+    def _hear(self, stage: str, event: Event) -> None:
+        if stage == self._stage:
+            self._events.append((self.clock.now(), event))
+        if isinstance(event, Added | Kept | Restored):
+            self._live.setdefault(stage, {})[event.edge] = None
+        elif isinstance(event, Revoked):
+            self._live[stage].pop(event.edge, None)
+
+    def outcome(self, result: Result) -> Outcome:
+        by_stage = {
+            stage: sorted(edges, key=lambda edge: (edge.start, edge.end))
+            for stage, edges in self._live.items()
+        }
+        return Outcome(
+            edges=by_stage.get(self._stage, []),
+            events=self._events,
+            partials=self.partials,
+            result=result,
+            by_stage=by_stage,
+        )
+
+
+class Bench:
+    """A stage in a pipeline: after `stages`, and among the pack's own if it needs their layers."""
+
+    def __init__(
+        self,
+        stage: AnyStage,
+        options: Mapping[str, Any] | None,
+        stages: Iterable[AnyStage],
+        pack: AnyPack,
+        now: Now,
+    ) -> None:
+        spec = spec_of(stage)
+        spec = attrs.evolve(spec, options={**spec.options, **(options or {})})
+        node, others = load_node(spec), [spec_of(other) for other in stages]
+        self.name = node.name
+        self._pack, self._now = load_pack(pack), now
+        nodes = [*map(load_node, others), node]
+        self.tested = [n.name for n in nodes]
+        makers = [n.kind for n in nodes if n.kind.produces not in n.kind.consumes]
+        made = {WORDS, *(kind.produces for kind in makers)}
+        needed = {layer for n in nodes for layer in {*n.kind.consumes} - {*n.kind.optional}}
+        self._specs = [*others, spec]
+        if needed - made:
+            own = {n.name: s for n, s in zip(nodes, self._specs, strict=True)}
+            usual = [load_node(StageSpec(name)) for name in self._pack.stages]
+            kept = [n.name for n in usual if n.name in own or n.kind.produces not in made]
+            self._specs = [own.pop(name, StageSpec(name)) for name in kept]
+            self._specs += own.values()
+        self.interpreter = self.with_channels()
+
+    def with_channels(self, **sizes: int) -> Interpreter:
+        return Interpreter(self._pack, pipeline=Pipeline(self._specs, **sizes), now=self._now)
+
+    async def whole(
+        self, guess: Guess, *, watched: bool = True, interpreter: Interpreter | None = None
+    ) -> Outcome:
+        """Play one input, a step at a time."""
+        async with (interpreter or self.interpreter).utterance(partials=watched) as utterance:
+            recorder = Recorder(utterance, self.name)
+            unit = 1.0 if _timed(guess) else SECONDS_A_WORD
+            async for message in utterance._stepwise(
+                guess, lambda time: recorder.clock.sleep_until(time * unit)
+            ):
+                if isinstance(message, Partial):
+                    recorder.partials.append(message)
+        assert isinstance(message, Result)
+        return recorder.outcome(message)
+
+    async def revised(self, guesses: Sequence[Guess]) -> Outcome:
+        """Play each guess in place of the one before it, a second later."""
+        async with self.interpreter.utterance() as utterance:
+            recorder = Recorder(utterance, self.name)
+            for second, guess in enumerate(guesses, 1):
+                await recorder.clock.sleep_until(second)
+                if partial := await utterance.revise(guess):
+                    recorder.partials.append(partial)
+            return recorder.outcome(await utterance.end())
+
+    async def grown(self, words: Iterable[Word], interpreter: Interpreter | None = None) -> Outcome:
+        """Play the edges of a growing lattice."""
+        async with (interpreter or self.interpreter).utterance() as utterance:
+            recorder = Recorder(utterance, self.name)
+            for word in words:
+                await utterance.add(word)
+            return recorder.outcome(await utterance.end())
+
+
+def _timed(guess: Guess) -> bool:
+    return bool(guess.seconds) if isinstance(guess, Lattice) else not isinstance(guess, str)
+
+
+def run_now(work: Callable[[], Coroutine[Any, Any, T]]) -> T:
+    """Run to the end, in a plain test or in an async one."""
+    try:
+        asyncio.get_running_loop()
+    except RuntimeError:
+        return anyio.run(work)
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(anyio.run, work).result()
+
+
+def run_stage(
+    stage: AnyStage,
+    *guesses: Guess,
+    options: Mapping[str, Any] | None = None,
+    stages: Iterable[AnyStage] = (),
+    pack: AnyPack = DEFAULT_PACK,
+    now: Now = NOW,
+) -> Outcome:
+    """Run a stage on text, timed words or a lattice, on a virtual clock, so without waiting.
+
+    One input is played at the pace of speech. Of several, each revises the one before it, a second
+    later. `stages` run with it, and so do the pack's own if it consumes a layer that is missing.
+    """
+    if not guesses:
+        raise UsageError('give the words to run it on: run_stage(stage, "some words")')
+    bench = Bench(stage, options, stages, pack, now)
+    return run_now(lambda: bench.revised(guesses) if guesses[1:] else bench.whole(guesses[0]))

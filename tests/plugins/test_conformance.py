@@ -1,0 +1,107 @@
+"""The built-in stages conform, and the check finds each kind of fault."""
+
+import anyio
+import pytest
+
+from streamlat import Stage, Word
+from streamlat.chart import Added
+from streamlat.packs import load_pack
+from streamlat.testing import ConformanceError, check_stage, run_stage
+
+
+def test_the_built_in_stages_conform():
+    *others, last = load_pack("de-en").stages
+    texts = ["guten Tag Montag äh Dienstag", "ich treffe der Chef"]
+    active = set()
+    for text in texts:
+        outcome = run_stage(last, text, stages=others)
+        active |= outcome._by_stage.keys()
+    assert active >= {"idioms", "slips", "phrases", "clauses", "repair", "joins", "frames"}
+    check_stage(last, *texts, stages=others)
+
+
+class Counts(Stage):
+    """Its count is not taken back with the words."""
+
+    produces = "out"
+
+    def __init__(self):
+        self.seen = []
+
+    async def on_added(self, edge):
+        self.seen.append(edge)
+        await self.add(len(self.seen), made_from=[edge])
+
+
+class Mended(Counts):
+    async def on_added(self, edge):
+        self.undo(self.seen.pop)
+        await super().on_added(edge)
+
+
+class Shares(Mended):
+    """All utterances have one list."""
+
+    seen = []  # noqa: RUF012
+
+    def __init__(self):
+        pass
+
+
+class Hangs(Stage):
+    async def on_end(self):
+        await anyio.sleep_forever()
+
+
+class NeedsWords(Stage):
+    async def on_end(self):
+        self.chart.edges("words")[0]
+
+
+class Unwatched(Stage):
+    produces = "out"
+
+    async def on_added(self, edge):
+        await self.add(self.context.watched, made_from=[edge])
+
+
+@pytest.mark.parametrize(
+    ("stage", "rule", "finding"),
+    [
+        (Counts, "revocation", r"'b c' revised to 'a b c' differs.*\n  has    the edge"),
+        (Shares, "pace", "for a second time"),
+        (Unwatched, "pace", "with no partial results"),
+        (Hangs, "ending", "had not ended after 0.2 s"),
+        (NeedsWords, "ending", "with no words.*IndexError"),
+    ],
+)
+def test_a_fault_is_found(stage, rule, finding):
+    with pytest.raises(ConformanceError, match=finding) as caught:
+        check_stage(stage, "a b c", timeout=0.2 if stage is Hangs else 60)
+    assert caught.value.rule == rule
+
+
+def test_the_stages_beside_it_are_checked_too():
+    with pytest.raises(ConformanceError, match="the stage 'counts' fails"):
+        check_stage(Stage, "a b c", stages=[Counts])
+
+
+def test_state_that_is_undone_conforms():
+    check_stage(Mended, "a b c")
+
+
+async def test_the_virtual_clock_takes_hours_in_no_time():
+    outcome = run_stage(Mended, [Word("a", 0, 1), Word("b", 7000, 7200)])
+    assert outcome.values == [1, 2]
+    assert [time for time, event in outcome.events if isinstance(event, Added)] == [1, 7200]
+
+
+def test_a_stage_gets_the_packs_stages_if_it_needs_their_layers():
+    class Heard(Stage):
+        consumes = ("translations",)
+        produces = "heard"
+
+        async def on_added(self, edge):
+            await self.add(edge.value.text, made_from=[edge])
+
+    assert run_stage(Heard, "guten Abend", "guten Morgen").values == ["good morning"]
