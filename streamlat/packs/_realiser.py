@@ -19,7 +19,7 @@ from ._lexicon import Lexicon
 if TYPE_CHECKING:
     from ..lattice import NGramModel
 
-_JOINT = "^"
+_JOINT, _CAPITAL = "^", "^^"
 _CLOSING = re.compile(r"[,.;:!?)]+(?:\s|$)")
 _WORD = re.compile(r"[^\s,;!?()]+")
 
@@ -100,19 +100,22 @@ class Realiser:
         return " ".join(filter(None, words)) or None
 
     def _write(self, tokens: Sequence[str]) -> str:
-        return self._spelling.contract(join(self._compound(tokens)))
+        return self._spelling.contract(join(self._shape(tokens)))
 
-    def _compound(self, tokens: Sequence[str]) -> Sequence[str]:
-        """Make one word of the tokens around each joint."""
-        if _JOINT not in tokens:
+    def _shape(self, tokens: Sequence[str]) -> Sequence[str]:
+        """Make one word of the tokens around each joint, and give capitals where asked."""
+        if _JOINT not in tokens and _CAPITAL not in tokens:
             return tokens
         words: list[str] = []
         for before, token in itertools.pairwise(("", *tokens)):
             if before == _JOINT and words:
                 first = self._inflection.rewrite(_JOINT, words[-1])
-                words[-1] = first + token[:1].lower() + token[1:]
-            elif token != _JOINT:
-                words.append(token)
+                if token[1:2].isupper() and first[-1:].isalpha():  # an abbreviation
+                    first += "-"
+                initial = token[:1] if first.endswith("-") else token[:1].lower()
+                words[-1] = first + initial + token[1:]
+            elif token not in (_JOINT, _CAPITAL):
+                words.append(token[:1].upper() + token[1:] if before == _CAPITAL else token)
         return words
 
     def _rerank(self, texts: Texts) -> Texts:
