@@ -59,6 +59,8 @@ class Layer:
         self, value: Any, made_from: tuple[Edge, ...], cost: float, immune: bool = False
     ) -> Edge:
         """A new edge. An `immune` one does not inherit the penalties of `made_from`."""
+        if len(made_from) == 1 and made_from[0].live and not (immune or self._suspended):
+            return self._add_over(made_from, value, cost)
         for source in made_from:
             if not source.live:
                 return Edge(self.name, self.stage, -1, value, made_from)
@@ -185,6 +187,23 @@ class Layer:
         twins.remove(edge)
         if not twins:
             del self._suspended[edge.made_from]
+
+    def _add_over(self, made_from: tuple[Edge, ...], value: Any, cost: float) -> Edge:
+        """`add` in one go, for the commonest case: a new edge over a single one."""
+        (source,) = made_from
+        edge = Edge(
+            self.name, self.stage, self._numbers, value, made_from,
+            source.starts, source.ends, source.start, source.end, cost + source.cost, 0.0,
+            source.members, source.punctuation, True,
+        )  # fmt: skip
+        self._numbers += 1
+        self._records[edge] = _Record(self.made, cost, False)
+        self.made += 1
+        self._built_on.setdefault(source, []).append(edge)
+        if self._journal.active:
+            self._journal.record(self._suspend, edge)
+        self.outbox.append(Added(edge))
+        return edge
 
     def _new_or_kept(self, value: Any, made_from: tuple[Edge, ...]) -> tuple[Edge, EdgeEvent]:
         if self._suspended:

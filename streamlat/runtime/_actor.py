@@ -9,7 +9,6 @@ from typing import Any
 
 import anyio
 import anyio.lowlevel
-from anyio.streams.memory import MemoryObjectReceiveStream
 
 from .._errors import UsageError
 from ..chart import Edge, LayeredChart
@@ -27,7 +26,7 @@ from ..chart._events import (
     TimeEvent,
 )
 from ..chart._layer import Layer
-from ._channel import Batch, Channel, Counters
+from ._channel import Channel, Counters, Inbox
 from ._codecs import Codecs
 from ._context import Context
 from ._stage import Stage
@@ -104,20 +103,12 @@ class Actor(Sender):
     async def close(self) -> None:
         await self.stage.on_close()
 
-    async def serve(self, inbox: MemoryObjectReceiveStream[Batch], counters: Counters) -> None:
+    async def serve(self, inbox: Inbox, counters: Counters) -> None:
         """Handle batches until the inbox is closed."""
         forward = sum(not channel.feedback for channel in self.inputs)
         closed = 0
-        while True:
-            try:
-                channel, events, closing = inbox.receive_nowait()
-            except anyio.WouldBlock:
-                try:
-                    channel, events, closing = await inbox.receive()
-                except anyio.EndOfStream:
-                    return
-            except anyio.EndOfStream:
-                return
+        while batch := await inbox.get():
+            channel, events, closing = batch
             channel.arrived += events
             if closing is not None and not channel.feedback:
                 closed += 1
@@ -199,14 +190,14 @@ class Actor(Sender):
         unseen: set[Edge] = set()  # came and went within the step
         for event in events:
             kind, edge = type(event), event.edge
-            if type(event) is Revoked:
+            if kind is Added and edge.live:
+                await stage.on_added(edge)
+            elif type(event) is Revoked:
                 if edge not in unseen and not (event.revised and self.journals):
                     await stage.on_revoked(edge)
             elif not edge.live:
                 if kind is Added or kind is Restored:
                     unseen.add(edge)
-            elif kind is Added:
-                await stage.on_added(edge)
             elif kind is Kept:
                 if self.contextual or self.journals:
                     await stage.on_added(edge)

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
+import asyncio
 from collections.abc import Sequence
 from typing import NamedTuple
-
-import anyio
-from anyio.streams.memory import MemoryObjectSendStream
 
 from ..chart._events import EdgeEvent, TimeEvent
 
@@ -19,10 +17,15 @@ class Batch(NamedTuple):
     closing: Sequence[TimeEvent] | None
 
 
+# asyncio's own queue: a step through five stages takes twice as long with anyio's streams.
+Inbox = asyncio.Queue[Batch | None]
+"""A stage's batches from all its channels. None ends its task."""
+
+
 class Channel:
     """The way from one stage's layer to another stage's inbox."""
 
-    inbox: MemoryObjectSendStream[Batch]
+    inbox: Inbox
 
     def __init__(self, source: str, *, feedback: bool) -> None:
         self.source = source
@@ -36,9 +39,9 @@ class Channel:
         self.sent += 1
         batch = Batch(self, events, closing)
         try:
-            self.inbox.send_nowait(batch)
-        except anyio.WouldBlock:
-            await self.inbox.send(batch)
+            self.inbox.put_nowait(batch)
+        except asyncio.QueueFull:
+            await self.inbox.put(batch)
 
 
 class Counters:
@@ -50,10 +53,13 @@ class Counters:
 
     def __init__(self, channels: Sequence[Channel]) -> None:
         self._channels = channels
-        self._agreed: anyio.Event | None = None
+        self._agreed: asyncio.Event | None = None
 
     def agree(self) -> bool:
-        return all(channel.sent == channel.handled for channel in self._channels)
+        for channel in self._channels:  # noqa: SIM110 (this runs for each batch)
+            if channel.sent != channel.handled:
+                return False
+        return True
 
     def count(self, channel: Channel) -> None:
         channel.handled += 1
@@ -62,7 +68,7 @@ class Counters:
 
     async def wait(self) -> None:
         if not self.agree():
-            self._agreed = anyio.Event()
+            self._agreed = asyncio.Event()
             try:
                 await self._agreed.wait()
             finally:

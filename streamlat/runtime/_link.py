@@ -137,7 +137,7 @@ class Link:
         if self._child is None:
             return PeerError("it closed the connection")
         try:
-            code = self._child.wait(0.1)
+            code = self._child.wait(_GRACE)
         except subprocess.TimeoutExpired:
             return PeerError("it closed its standard output")
         how = f"was killed by signal {-code}" if code < 0 else f"exited with code {code}"

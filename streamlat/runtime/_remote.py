@@ -140,7 +140,7 @@ class RemoteActor(Actor):
                 yield {"type": "penalised", "id": self._ids[edge], "penalty": event.penalty}
             elif kind is not Restored or self._rewinds:
                 yield from self._ancestors(edge)
-                message = {"type": kind.__name__.lower(), "edge": self._written(edge)}
+                message: Message = {"type": kind.__name__.lower(), "edge": self._written(edge)}
                 if kind is Kept:
                     message |= {"type": "added", "kept": True}
                 elif type(event) is Inhibited:

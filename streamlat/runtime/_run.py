@@ -11,7 +11,6 @@ from collections.abc import Awaitable, Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
 import anyio
-from anyio.streams.memory import MemoryObjectReceiveStream
 
 from .._errors import StageError, StreamlatError, UsageError
 from .._registry import describe
@@ -19,7 +18,7 @@ from ..chart import LayeredChart
 from ..chart._chart import Layers
 from ..chart._events import Advanced, Committed, Ended, Event, Rewound, TimeEvent
 from ._actor import Actor, Sender
-from ._channel import Batch, Channel, Counters
+from ._channel import Channel, Counters, Inbox
 from ._context import Context
 from ._pipeline import FEED, WORDS, Pipeline
 from ._stage import Stage
@@ -115,7 +114,7 @@ class Run:
         """Run the stages' tasks for as long as `steps` runs. The first error ends them all."""
         errors: list[Exception] = []
 
-        async def serve(actor: Actor, inbox: MemoryObjectReceiveStream[Batch]) -> None:
+        async def serve(actor: Actor, inbox: Inbox) -> None:
             try:
                 with _blaming(actor.name):
                     await actor.serve(inbox, self._counters)
@@ -123,23 +122,20 @@ class Run:
                 errors.append(error)
                 group.cancel_scope.cancel()
 
-        with contextlib.ExitStack() as streams:
-            async with anyio.create_task_group() as group:
-                senders = []
-                for actor in self.actors:
-                    send, receive = anyio.create_memory_object_stream[Batch](self._capacity)
-                    senders.append(streams.enter_context(send))
-                    for channel in actor.inputs:
-                        channel.inbox = send
-                    group.start_soon(serve, actor, streams.enter_context(receive), name=actor.name)
-                try:
-                    result = await steps()
-                except Exception as error:
-                    errors.append(error)
-                    group.cancel_scope.cancel()
-                else:
-                    for send in senders:
-                        send.close()
+        async with anyio.create_task_group() as group:
+            inboxes = [Inbox(self._capacity) for _ in self.actors]
+            for actor, inbox in zip(self.actors, inboxes, strict=True):
+                for channel in actor.inputs:
+                    channel.inbox = inbox
+                group.start_soon(serve, actor, inbox, name=actor.name)
+            try:
+                result = await steps()
+            except Exception as error:
+                errors.append(error)
+                group.cancel_scope.cancel()
+            else:
+                for inbox in inboxes:
+                    await inbox.put(None)
         if errors:
             raise errors[0]
         return result

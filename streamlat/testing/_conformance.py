@@ -153,7 +153,7 @@ def _edits(words: list[str]) -> Iterator[str]:
 
 def _lattice(words: list[str]) -> list[Word]:
     """Each word with two starts and two ends, and its neighbour for a rival."""
-    found = []
+    found: list[Word] = []
     for place, word in enumerate(words):
         starts = (place * 0.5, place * 0.5 + 0.0625) if place else (0.0,)
         for end in (place * 0.5 + 0.5, place * 0.5 + 0.5625):

@@ -19,6 +19,12 @@ def interpreter(*stages, **options):
     return Interpreter(pipeline=Pipeline(stages), **options)
 
 
+def hurry(interpreter):
+    """Shorten the timeout only now, so that a slow machine cannot make the start fail."""
+    (node,) = interpreter.pipeline._nodes.values()
+    node.actor.args[0].timeout = 1
+
+
 def values(result, layer):
     return [edge["value"] for edge in result.layers[layer]]
 
@@ -130,10 +136,11 @@ def test_the_pipeline_may_start_first_and_outlives_its_host(
     with pytest.raises(UsageError, match="the token is wrong"):
         Pipeline([f"{url}/copy"])
     monkeypatch.setenv("STREAMLAT_STAGE_TOKEN", "sesame")
-    far = interpreter(StageSpec("copy", connect=url, timeout=2))
+    far = interpreter(StageSpec("copy", connect=url))
     assert values(far.translate("a"), "copy") == ["A"]
     host.terminate()
     host.wait()
+    hurry(far)
     with pytest.raises(StageError, match="stage 'copy' failed: nobody answered"):
         far.translate("a")
 
@@ -147,7 +154,7 @@ def test_a_process_that_dies_hangs_or_raises_is_named_and_replaced(stages):
     with pytest.raises(StageError, match=r"'frail' failed: KeyError: 'atlas' \(.*stages.py:\d+"):
         far.translate("raise")
     (last,) = values(far.translate("a"), "frail")
-    far.pipeline._nodes["frail"].actor.args[0].timeout = 1
+    hurry(far)
     with pytest.raises(StageError, match=r"stage 'frail' failed: it did not answer .* within 1 s"):
         far.translate("hang")
     with pytest.raises(ProcessLookupError):
@@ -212,7 +219,7 @@ def test_a_step_too_large_for_the_socket_does_not_deadlock():
 )
 def test_a_program_that_does_not_attach_is_reported_before_anything_runs(command, message):
     with pytest.raises(UsageError, match=f"stage 'odd' did not attach: .*{message}"):
-        Pipeline([StageSpec("odd", command=command, timeout=1)])
+        Pipeline([StageSpec("odd", command=command, timeout=1 if "sleep" in command else 60)])
 
 
 def test_a_blocking_stage_has_one_thread_for_all_its_hooks(stages):

@@ -1,0 +1,115 @@
+"""Plugins are found, and a wrong plugin or pipeline file gets a message that names the cause."""
+
+import json
+import re
+import tomllib
+
+import attrs
+import pytest
+
+from streamlat import GrammarError, Pipeline, Stage, StageSpec, UsageError
+from streamlat.packs import Pack
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [
+        ("import no_such_module", r"No module named 'no_such_module' \(.*mine.py:2\)"),
+        ("class Mine(:", r"SyntaxError.*mine.py:2"),
+        ("raise SystemExit(5)", "broken: SystemExit"),
+        ("class Mines(Stage): pass", "has no 'Mine'; did you mean 'Mines'"),
+        ("class Mine: pass", "subclass of streamlat.Stage"),
+        ("class Mine(Stage): produces = ['a']", "writes one layer"),
+        ("class Mine(Stage):\n async def on_add(self, e): pass", "name it `on_added`"),
+    ],
+)
+def test_a_broken_stage_gets_a_message_and_the_others_are_listed(
+    code, message, tmp_path, cli, monkeypatch
+):
+    (tmp_path / "mine.py").write_text(f"from streamlat import Stage\n{code}\n")
+    monkeypatch.setenv("STREAMLAT_STAGES", f"{tmp_path}/mine.py:Mine")
+    status, out, err = cli("plugins", "stages", "--json")
+    rows = {row["name"]: row for row in map(json.loads, out.splitlines())}
+    assert (status, rows["repair"]["package"]) == (1, "streamlat")
+    assert re.search(message, rows["mine"]["error"])
+    assert re.search(message, err)
+    assert cli("translate", "--text", "ja", "--with", "mine")[0] == 2
+    assert cli("translate", "--text", "ja")[:2] == (0, "Yes.\n")
+
+
+def test_a_local_pack_is_found_by_name(root, tmp_path, cli, monkeypatch):
+    (tmp_path / "where.py").write_text(f"HOME = {str(root / 'examples/home')!r}")
+    monkeypatch.setenv("STREAMLAT_PACKS", f"house={tmp_path}/where.py:HOME")
+    assert "Fenster" in cli("translate", "--pack", "house", "--text", "the window")[1]
+
+
+def test_a_pack_cannot_run_a_file(root, tmp_path):
+    text = (root / "examples/home/pack.toml").read_text().replace('"idioms"', '"x.py:X"')
+    (tmp_path / "pack.toml").write_text(text)
+    with pytest.raises(GrammarError, match="runs no code"):
+        Pack(tmp_path)
+
+
+HEAD = 'version = 1\n[[stage]]\nuse = "idioms"\n[[stage]]\n'
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("version = 2", ":1: .*version = 1"),
+        ("version = 1\n[stage]\nuse = 'idioms'", r":2: .*\[\[stage\]\]"),
+        ("version = ", "not TOML"),
+        (HEAD + "name = 'x'", ":4: say which stage"),
+        (HEAD + "use = 'slips'\nopions = {}", ":6: .*did you mean 'options'"),
+        (HEAD + "use = 'generate'", ":4: .*consumes 'transfers', which no other"),
+        (HEAD + "use = 'phrases'\noptions = {bem = 1}", ":4: .*did you mean 'beam'"),
+        (HEAD + "use = 'phrases'\noptions = {strategy = 'x'}", "takes 'left-corner' or"),
+        (HEAD + "use = 'idioms'\nname = 'x'\noptions = {inhibition = '1'}", "takes a number"),
+        (HEAD + "use = 'slips'\nrun = 'threads'", "did you mean 'thread'"),
+        (HEAD + "use = 'slips'\nfeeds = ['idioms']", "not spliced"),
+        (HEAD + "use = 'x'\ncommand = 'node x.js'", ":6: `command` takes a list"),
+        (HEAD + "use = 'x.py:X'", "there is no file"),
+    ],
+)
+def test_a_wrong_pipeline_file(text, message, tmp_path):
+    (tmp_path / "p.toml").write_text(text)
+    with pytest.raises(UsageError, match=f"p.toml.*{message}"):
+        Pipeline.load(tmp_path / "p.toml")
+
+
+@attrs.frozen
+class Window:
+    width: int = attrs.field(validator=attrs.validators.gt(0))
+
+
+class Windowed(Stage):
+    def __init__(self, *, windows: tuple[Window, ...]):
+        if not windows:
+            raise ValueError("give a window")
+
+
+def test_tables_become_the_records_that_a_stage_asks_for():
+    def options(windows):
+        spec = StageSpec(Windowed, options={"windows": windows})
+        return Pipeline([spec])._nodes["windowed"].options["windows"]
+
+    assert options([{"width": 2}]) == (Window(2),)
+    for wrong, message in [([3], "table of width"), ([{"width": 0}], "> 0"), ([], "give a window")]:
+        with pytest.raises(UsageError, match=message):
+            options(wrong)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_pipeline_file_as_windows_saves_it(encoding, tmp_path):
+    text = HEAD + "use = 'phrases'\nname = 'wörter'\noptions = {beam = 2}\n"
+    (tmp_path / "p.toml").write_text(text, encoding, newline="\r\n")
+    assert Pipeline.load(tmp_path / "p.toml")._nodes["wörter"].options == {"beam": 2}
+
+
+@pytest.mark.parametrize("kind", ["plugin", "pack"])
+def test_a_scaffold_depends_on_nothing_and_overwrites_nothing(kind, tmp_path, cli):
+    assert cli("new", kind, tmp_path / "my-own")[0] == 0
+    project = tomllib.loads((tmp_path / "my-own/pyproject.toml").read_text())["project"]
+    assert (project["name"], project["dependencies"]) == ("streamlat-my-own", [])
+    assert cli("new", kind, tmp_path / "my-own")[0] == 2
+    assert cli("new", kind, tmp_path / "no good")[0] == 2
