@@ -20,8 +20,6 @@ if TYPE_CHECKING:
     from importlib.metadata import EntryPoint, EntryPoints
 
 KINDS = ("stage", "pack", "format", "dialect", "recognizer", "codec", "function")
-# Packs and functions are named in data and in messages, which must not be able to run a file.
-_BY_REFERENCE = ("stage", "format")
 _REFERENCE = re.compile(r"(?P<home>.+\.py|[\w.]+):(?P<name>[^\W\d][\w.]*)")
 
 
@@ -82,8 +80,9 @@ def default_name(name: str) -> str:
 
 
 def load_plugin(kind: str, name: str) -> Any:
-    """The object behind a plugin's name. A stage or a format may also be `file.py:Name`."""
-    if kind in _BY_REFERENCE and is_reference(name):
+    """The object behind a plugin's name. A stage may also be `file.py:Name`."""
+    # Other kinds are named in data and in messages, which must not be able to run a file.
+    if kind == "stage" and is_reference(name):
         return load(kind, Plugin(default_name(name), name))
     plugins = plugins_of(kind)
     if name not in plugins:

@@ -71,6 +71,8 @@ class Stage:
 
         `inhibit` is a penalty for every other use of those edges, for as long as this one lives.
         """
+        if type(made_from) is Edge:
+            raise UsageError("`made_from` takes a list of edges: write `made_from=[edge]`")
         return await self._actor.add(value, tuple(made_from), cost, inhibit)
 
     async def revoke(self, edge: Edge) -> None:

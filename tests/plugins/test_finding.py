@@ -1,7 +1,10 @@
 """Plugins are found, and a wrong plugin or pipeline file gets a message that names the cause."""
 
 import json
+import os
 import re
+import subprocess
+import sys
 import tomllib
 
 import attrs
@@ -41,6 +44,34 @@ def test_a_local_pack_is_found_by_name(root, tmp_path, cli, monkeypatch):
     (tmp_path / "where.py").write_text(f"HOME = {str(root / 'examples/home')!r}")
     monkeypatch.setenv("STREAMLAT_PACKS", f"house={tmp_path}/where.py:HOME")
     assert "Fenster" in cli("translate", "--pack", "house", "--text", "the window")[1]
+
+
+DIALECT = """
+from streamlat.feed.dialects import Dialect, Guess
+
+class Said(Dialect):
+    def recognises(self, message):
+        return isinstance(message, dict) and "said" in message
+
+    def read(self, message):
+        return [Guess(message["said"])]
+"""
+
+
+def test_a_local_dialect_works_beside_a_broken_dialect_and_a_broken_format(tmp_path):
+    (tmp_path / "said.py").write_text(DIALECT)
+    (tmp_path / "bad.py").write_text("1 / 0")
+    local = {"STREAMLAT_DIALECTS": "bad.py:A, said.py:Said", "STREAMLAT_FORMATS": "bad.py:B"}
+    done = subprocess.run(
+        [sys.executable, "-m", "streamlat", "translate", "-"],
+        input='{"said": "guten Morgen"}',
+        cwd=tmp_path,
+        env=os.environ | local,
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, done.stdout) == (0, "Good morning.\n")
+    assert "the dialect 'a' (bad.py:A) is broken: ZeroDivisionError" in done.stderr
 
 
 def test_a_pack_cannot_run_a_file(root, tmp_path):

@@ -52,6 +52,17 @@ def test_a_splice_into_one_channel_leaves_the_others_alone():
         Pipeline([reader("y"), splice("1", feeds=["z"])])
 
 
+def test_a_phrase_spans_a_word_that_a_splice_has_blanked():
+    class Mute(Stage):
+        produces = "words"
+
+        async def on_added(self, edge):
+            await self.add("" if edge.value == "piep" else edge.value, made_from=[edge])
+
+    (fragment,) = Interpreter(stages=[Mute]).translate("ich komme piep am Montag").fragments
+    assert fragment.source == "ich komme am Montag"
+
+
 def test_several_sources_come_in_the_order_of_consumes():
     stages = reader("both", "late", "early"), reader("early"), reader("late")
     assert heard(*stages, splice("1", feeds=["late"]))["both"] == "a1 a b1 b"
