@@ -71,7 +71,7 @@ class Stage:
 
         `inhibit` is a penalty for every other use of those edges, for as long as this one lives.
         """
-        if type(made_from) is Edge:
+        if isinstance(made_from, Edge):
             raise UsageError("`made_from` takes a list of edges: write `made_from=[edge]`")
         return await self._actor.add(value, tuple(made_from), cost, inhibit)
 
