@@ -45,6 +45,12 @@ class Analysis:
         """What it says. It is worked out when asked for, since most analyses never are."""
         return next(self._nodes()).term
 
+    def _view_(self) -> dict[str, object]:
+        shown = {"structure": self.category, "meaning": self.meaning, "grammar cost": self.cost}
+        if isinstance(self._derivation, Tree) and self._derivation.rule:
+            shown["rules"] = self._derivation
+        return {"label": self.category.label, **shown}
+
     def _nodes(self) -> Iterator[Node]:
         """The derivation from the top down, without what was passed over."""
         todo = [_node(self._derivation, self._words, self._language)]
@@ -71,6 +77,9 @@ class Leaf(NamedTuple):
     words: tuple[Edge, ...]
     content: Analysis | Reading | None
     ends_word: bool
+
+    def _view_(self) -> dict[str, object]:
+        return {"label": " ".join(str(word.value) for word in self.words)}
 
 
 class Node(NamedTuple):

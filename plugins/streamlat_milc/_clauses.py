@@ -24,6 +24,7 @@ class Clauses(Parsing):
     optional = ("joins",)
     produces = "clauses"
     grammar = "clauses"
+    _looks_up_words = False
 
     def __init__(
         self,

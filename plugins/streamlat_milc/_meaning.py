@@ -37,3 +37,9 @@ class Meaning:
     """Each node of its derivation that has a meaning, before the nodes that it is made of."""
     unknown: tuple[str, ...] = ()
     """Its words that the lexicon lacks."""
+
+    def _view_(self) -> dict[str, object]:
+        words = " ".join(self.words)
+        traits = [name for name in ("asks", "complete", "clause") if getattr(self, name)]
+        shown = {"meaning": self.term, "words": words, "found by": self.by, "traits": traits}
+        return {"label": self.term or words, **shown, "unknown": self.unknown}

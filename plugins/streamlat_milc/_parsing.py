@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from operator import attrgetter
 from typing import ClassVar
 
@@ -11,6 +12,7 @@ from streamlat.parse import Beam, Item, Parser, Strategy, Tree
 
 from ._analysis import END, Analysis, Leaf, Port, surcharge
 from ._junctions import SENTENCE_ENDS, Junctions, assign, first_end, replace, undo_of
+from ._reasons import Reason, Symbols, reasons
 
 # Tasks between two looks at whether others wait for the event loop.
 _TASKS_A_TURN = 100
@@ -21,6 +23,7 @@ class Parsing(Stage):
 
     transient = True
     grammar: ClassVar[str]
+    _looks_up_words: ClassVar[bool] = True
 
     def __init__(self, *, strategy: Strategy, beam: Beam, comma: float) -> None:
         self._strategy = strategy
@@ -73,6 +76,33 @@ class Parsing(Stage):
             bundles.setdefault(sources, []).append(analysis)
         for sources, analyses in bundles.items():
             await self._report(sources, analyses)
+
+    def _view_pruned_(self) -> Iterator[tuple[Item, object, tuple[Edge, ...], float]]:
+        parser = self._parser
+        for item in filter(parser.is_pruned, parser.items() if parser.pruned else ()):
+            if item.terminal is None:
+                sources, analysis = self._analysis(item)
+                counted = sum(edge.value[0].cost for edge in sources if edge.layer != "words")
+                below = sum(edge.cost for edge in sources)
+                yield item, (analysis,), sources, analysis.cost - counted + below
+
+    def _view_why_not_(self, left: Edge, right: Edge) -> tuple[Reason, ...]:
+        found = reasons(self._grammar, self._symbols(left, -1), self._symbols(right, 0))
+        if found and not SENTENCE_ENDS.isdisjoint(left.punctuation):
+            return ({"text": "A sentence ends between them, and no rule reads across that."},)
+        return found
+
+    def _symbols(self, edge: Edge, part: int) -> Symbols:
+        """What the parser gets of an edge, or of this part of a contracted word."""
+        if edge.layer != "words":
+            analyses = edge.value if type(edge.value) is tuple else ()
+            return tuple(dict.fromkeys(analysis.category for analysis in analyses))
+        language = self._language
+        if not (parts := language.split(str(edge.value))):
+            return ()
+        readings = language.readings(parts[part]) if self._looks_up_words and parts[part] else ()
+        terminals = {language.key(parts[part])} & set(self._grammar.terminals)
+        return (*dict.fromkeys(reading.category for reading in readings), *terminals)
 
     def _narrow(self, effort: float) -> None:
         share = min(1.0, 0.25 + round(4 * effort) / 5)

@@ -21,6 +21,10 @@ class Transferred:
     term: Term | None
     """None if the fragment has no one meaning."""
 
+    def _view_(self) -> dict[str, object]:
+        label = self.term or " ".join(self.source.words)
+        return {"label": label, "meaning": self.term, "source meaning": self.source.term}
+
 
 def transfer(pack: Pack, term: Term | None) -> Term | None:
     """The term in the target language, or None if there is none or it is too deep."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import importlib
 import io
 import os
@@ -11,6 +10,7 @@ from collections.abc import Sequence
 
 from .._errors import StreamlatError, UsageError
 from .._registry import suggest
+from ._collector import calm_the_collector
 from ._output import complain
 
 # The command NAME is the typer `app` of the module `_NAME`.
@@ -24,6 +24,7 @@ COMMANDS = {
     "interpret": "Interpret between two sides, and put what they agree into a calendar.",
     "lattice": "Measure, search, reduce, convert and draw lattices.",
     "parse": "Parse text or lattices with a grammar of your own.",
+    "view": "Show the chart of an input or a trace in a browser.",
     "eval": "Score a pack on a test set, and list its worst cases.",
     "check": "Find the faults of a pack.",
     "plugins": "List the stages, packs, formats and dialects.",
@@ -65,11 +66,6 @@ def _run(args: Sequence[str]) -> int:
         sys.stdout.flush()
         return exit_.code if isinstance(exit_.code, int) else int(exit_.code is not None)
     return 0
-
-
-def calm_the_collector() -> None:
-    """It would else spend a third of the time on the pack and its memos, which stay."""
-    gc.set_threshold(50_000, 10, 20)
 
 
 def main(args: Sequence[str] | None = None) -> int:

@@ -25,6 +25,7 @@ from . import _sources as s
 from ._app import make_app
 from ._display import display
 from ._output import complain
+from ._tracing import TraceOption, are_traces, play_traces, tracing
 from ._translate import own_now
 
 app = make_app()
@@ -55,9 +56,13 @@ def play(
     format: s.FormatOption = None,
     symbols: s.SymbolsOption = None,
     frame_shift: s.FrameShiftOption = FRAME_SHIFT,
+    trace: TraceOption = None,
     json: s.JsonOption = False,
 ) -> None:
     """Feed an input at the pace of speech and show the growing translation."""
+    if inputs and are_traces(inputs, alone=not text and trace is None):
+        anyio.run(play_traces, inputs, speed, json)
+        return
     interpreter = o.interpreter_of(
         pack=pack,
         stages=stages,
@@ -75,9 +80,10 @@ def play(
         sources = s.Sources(
             inputs, text=text, format=format, symbols=symbols, frame_shift=frame_shift, hearing=ear
         )
-        sources.run(
-            lambda u: anyio.run(show, interpreter, u, speed, json, partial(sources.report, u))
-        )
+        with tracing(interpreter, trace, inputs):
+            sources.run(
+                lambda u: anyio.run(show, interpreter, u, speed, json, partial(sources.report, u))
+            )
 
 
 async def show(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -94,13 +95,17 @@ class Sources:
     def run(self, work: Callable[[Utterance], object]) -> None:
         """Do the work on each utterance, whichever of them fail, and `finish`."""
         for utterance in self:
-            try:
-                work(utterance)
-            except UsageError:
-                raise
-            except StreamlatError as error:
-                self.report(utterance, error)
+            self.attempt(utterance, partial(work, utterance))
         self.finish()
+
+    def attempt(self, utterance: Utterance, work: Callable[[], object]) -> None:
+        """Do the work on one utterance, and report it if that fails."""
+        try:
+            work()
+        except UsageError:
+            raise
+        except StreamlatError as error:
+            self.report(utterance, error)
 
     def finish(self) -> None:
         """End the command with exit code 1 if any input failed."""

@@ -10,6 +10,7 @@ import anyio
 from .._errors import InputError, StreamlatError, UsageError
 from ..feed._inputs import Utterance
 from ..lattice._format import FRAME_SHIFT
+from ..session._clock import Pacer
 from ..session._interpreter import Interpreter
 from ..session._playback import Report, replay
 from ..session._result import Result
@@ -20,6 +21,7 @@ from . import _sources as s
 from ._app import make_app
 from ._jobs import Job, Workers, with_progress
 from ._output import say, say_json
+from ._tracing import TraceOption, tracing
 
 app = make_app()
 
@@ -44,6 +46,7 @@ def translate(
     format: s.FormatOption = None,
     symbols: s.SymbolsOption = None,
     frame_shift: s.FrameShiftOption = FRAME_SHIFT,
+    trace: TraceOption = None,
     json: s.JsonOption = False,
 ) -> None:
     """Translate lattices, text or audio."""
@@ -64,34 +67,46 @@ def translate(
         sources = s.Sources(
             inputs, text=text, format=format, symbols=symbols, frame_shift=frame_shift, hearing=ear
         )
-        for utterance, outcome in with_progress(workers.map(_jobs(sources, workers.interpreter))):
-            if isinstance(outcome, StreamlatError):
-                sources.report(utterance, outcome)
-            elif json:
-                say_json(outcome.to_dict())
-            else:
-                say(outcome.translation)
+        todo = _jobs(sources, workers.interpreter, watched=trace is not None)
+        with tracing(workers.interpreter, trace, inputs):
+            for utterance, outcome in with_progress(workers.map(todo)):
+                if isinstance(outcome, StreamlatError):
+                    sources.report(utterance, outcome)
+                elif json:
+                    say_json(outcome.to_dict())
+                else:
+                    say(outcome.translation)
     sources.finish()
 
 
-def _jobs(sources: s.Sources, interpreter: Interpreter) -> Iterator[tuple[Utterance, Job]]:
+def _jobs(
+    sources: s.Sources, interpreter: Interpreter, *, watched: bool
+) -> Iterator[tuple[Utterance, Job]]:
     for utterance in sources:
         try:
             job = Job(utterance.content, utterance.id, own_now(utterance))
         except InputError as error:
             sources.report(utterance, error)
             continue
-        if utterance.recording is not None:
+        if utterance.recording is not None or watched:
             report = partial(sources.report, utterance)
-            job = job._replace(work=partial(anyio.run, _follow, interpreter, utterance, report))
+            work = partial(anyio.run, follow, interpreter, utterance, report, watched)
+            job = job._replace(work=work)
         yield utterance, job
 
 
-async def _follow(interpreter: Interpreter, utterance: Utterance, report: Report) -> Result:
-    """The result of a recognizer's messages. `report` is told of each that has to be dropped."""
-    assert utterance.recording is not None
+async def follow(
+    interpreter: Interpreter, utterance: Utterance, report: Report, watched: bool
+) -> Result:
+    """The result, by way of all partial ones if `watched`. `report` is told of dropped messages."""
     id, now, file = utterance.id, own_now(utterance), utterance.file
-    replies = replay(interpreter, utterance.recording, id=id, now=now, file=file, report=report)
+    if (messages := utterance.recording) is None:
+        replies = interpreter.stream(utterance.content, id=id, now=now)
+    else:
+        pacer = Pacer(0, None) if watched else None
+        replies = replay(
+            interpreter, messages, id=id, now=now, file=file, report=report, pacer=pacer
+        )
     (result,) = [reply async for reply in replies if isinstance(reply, Result)]
     return result
 

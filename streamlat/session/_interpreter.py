@@ -8,7 +8,7 @@ import functools
 import itertools
 import math
 import os
-from collections.abc import AsyncIterator, Iterable
+from collections.abc import AsyncIterator, Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from typing import Any, get_args
@@ -72,6 +72,7 @@ class Interpreter:
         check_policy(stable)
         self._now = None if now is None else moment(now)
         self._dialogue: dict[str, Any] | None = {} if dialogue else None
+        self._observers: list[Callable[[Utterance], object]] = []
         self.pack = pack if isinstance(pack, Pack) else load_pack(pack)
         self.weights = weights or Weights.from_mapping(self.pack.weights)
         self.pipeline = (pipeline or Pipeline(self.pack.stages)).extended(*stages)
@@ -107,7 +108,10 @@ class Interpreter:
             watched=partials,
             weights=self.weights,
         )
-        return Utterance(self._settings, context)
+        utterance = Utterance(self._settings, context)
+        for observer in self._observers:
+            observer(utterance)
+        return utterance
 
     def translate(self, source: Source, *, id: str | None = None, now: Now = None) -> Result:
         """Translate text, a lattice, or a file that holds one utterance."""

@@ -47,6 +47,8 @@ class Utterance:
         self._settings = settings
         self._context = context
         self._listeners: list[Callable[[str, Event], object]] = []
+        # They get each partial result and the result, and None once the utterance is closed.
+        self._watchers: list[Callable[[Partial | Result | None], object]] = []
         self._run: Run | None = None
         self._growing: GrowingLattice | None = None
         self._decoder: Decoder | None = None
@@ -108,8 +110,13 @@ class Utterance:
         """Abandon the utterance, if it has not ended, and let its stages clean up."""
         self._closed = True
         run, self._run = self._run, None
-        if run is not None:
-            await run.close()
+        watchers, self._watchers = self._watchers, []
+        try:
+            if run is not None:
+                await run.close()
+        finally:
+            for watcher in watchers:
+                watcher(None)
 
     async def __aenter__(self) -> Self:
         return self
@@ -232,8 +239,13 @@ class Utterance:
         """The partial result, if it has changed, once the stages have seen it."""
         if (partial := self._partial()) and self._run is not None:
             async with self._working():
-                await self._run.reply(partial)
+                await self._reply(self._run, partial)
         return partial
+
+    async def _reply(self, run: Run, reply: Partial | Result) -> None:
+        for watcher in self._watchers:
+            watcher(reply)
+        await run.reply(reply)
 
     def _partial(self) -> Partial | None:
         if self._run is None or not self._context.watched:
@@ -278,7 +290,7 @@ class Utterance:
                 stats=self._stats(run, before),
                 retracted=self._stability.overturned_by(reading.translation),
             )
-            await run.reply(result)
+            await self._reply(run, result)
         await self.aclose()
         return result
 

@@ -1,0 +1,91 @@
+"""`--trace FILE`: record a command's utterances, and play such a record again."""
+
+from __future__ import annotations
+
+import contextlib
+import gzip
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Annotated
+
+import typer
+
+from .._errors import InputError, UsageError
+from ._display import display
+
+if TYPE_CHECKING:
+    from ..session._interpreter import Interpreter
+
+TraceOption = Annotated[
+    str | None,
+    typer.Option("--trace", metavar="FILE", help="Record the run, for `view` and `play`."),
+]
+
+
+def check_target(name: str, inputs: Sequence[str] | None, option: str) -> None:
+    """Refuse, before any work, a file that cannot be written or that is one of the inputs."""
+    target = Path(name)
+    with contextlib.suppress(OSError):
+        if target.is_dir() or not target.parent.is_dir():
+            raise UsageError(f"{option} takes a file in a folder that exists, not {name}")
+        if target.exists() and any(Path(i).exists() and target.samefile(i) for i in inputs or ()):
+            raise UsageError(f"{option} {name} would overwrite an input; give another name")
+
+
+@contextlib.contextmanager
+def writing(name: str) -> Iterator[IO[str]]:
+    """A text file, packed if its name ends in .gz. Its failure is reported by its name."""
+    opener = gzip.open if name.lower().endswith(".gz") else open
+    try:
+        with opener(name, "wt", encoding="utf-8", newline="\n") as file:
+            yield file
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        reason = (error.strerror or str(error)).lower()
+        raise InputError(f"cannot be written: {reason}", file=name) from None
+
+
+@contextlib.contextmanager
+def tracing(
+    interpreter: Interpreter, name: str | None, inputs: Sequence[str] | None
+) -> Iterator[None]:
+    """Write the utterances of the block to the file, if one is named."""
+    if name is None:
+        yield
+        return
+    from ..view import recording, write_trace
+
+    if name == "-":
+        raise UsageError("--trace takes a file, since the results go to standard output")
+    check_target(name, inputs, "--trace")
+    with writing(name) as file, recording(interpreter, lambda records: write_trace(records, file)):
+        yield
+
+
+def are_traces(inputs: Sequence[str] | None, *, alone: bool) -> bool:
+    """Whether the inputs are traces. They play only if `alone`, and not among other inputs."""
+    from ..view._trace import is_trace
+
+    found = [is_trace(name) for name in inputs or ()]
+    if any(found) and not (alone and all(found)):
+        raise UsageError("a trace is played as it is; give no other input and no --trace with it")
+    return any(found)
+
+
+async def play_traces(names: Sequence[str], speed: float, json: bool) -> None:
+    """Show the recorded results at their pace. No pack is loaded and no stage runs."""
+    from ..feed._guesses import SECONDS_A_WORD
+    from ..session._clock import Pacer
+    from ..view import read_trace
+
+    for name in names:
+        for records in read_trace(name):
+            times = [record["time"] for record in records if record["type"] == "advanced"]
+            unit = SECONDS_A_WORD if all(time == int(time) for time in times) else 1.0
+            pacer = Pacer(speed, None)
+            with display(json=json) as draw:
+                for record in records:
+                    if record["type"] in ("partial", "final"):
+                        await pacer.wait(record["at"] * unit)
+                        draw(record)
