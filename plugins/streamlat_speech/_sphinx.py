@@ -14,50 +14,68 @@ from streamlat.packs import Pack
 from ._extras import load
 from ._guide import write_guide
 
-GENERAL = "general"
+GUIDED = "pack"
 # The language of the model in PocketSphinx's wheel.
 _BUNDLED = "en"
+# Guesses come from the first pass alone. The others would only delay the end of the utterance.
+_FIRST_PASS = {"fwdflat": False, "bestpath": False}
+_MOST_HMMS = 5000
 
 
 class PocketSphinx(Recognizer):
-    """`model` is a folder with an acoustic model, a dictionary and a language model."""
+    """`model` is a folder with an acoustic model, a dictionary and a language model, or "pack".
+
+    With the bundled model, the pack's n-gram model guides the guesses, which makes them four times
+    as fast. The lattice comes from the general model, since the pack's then adds more by rescoring
+    it. "pack" lets it guide both.
+    """
 
     def __init__(self, pack: Pack, model: str | None = None) -> None:
         super().__init__(pack, model)
-        sphinx = load("pocketsphinx", extra="speech")
-        if model in (None, GENERAL) and pack.source.code != _BUNDLED:
+        self._sphinx = load("pocketsphinx", extra="speech")
+        self._bundled = model in (None, GUIDED)
+        if self._bundled and pack.source.code != _BUNDLED:
             raise UsageError(
                 f"PocketSphinx comes with English only, and the pack is {pack.name}; give "
                 "--pack en-de, --recognizer whisper, or --recognizer pocketsphinx:FOLDER"
             )
-        with tempfile.TemporaryDirectory() as scratch:
-            if model is None:
-                files = _guided(sphinx, pack, Path(scratch))
-            else:
-                files = {} if model == GENERAL else _files(Path(model))
-            try:
-                self._decoder = sphinx.Decoder(**files, samprate=self.RATE, loglevel="FATAL")
-            except (RuntimeError, ValueError):
-                raise UsageError(
-                    f"PocketSphinx cannot load {model or pack.name}; "
-                    f"give a model for 16 kHz, or pocketsphinx:{GENERAL}"
-                ) from None
+        self._model = model
+        self._decoder = self._load(guided=model == GUIDED)
+        self._guesser: Any = None
         self._flowing = False
 
+    def _load(self, *, guided: bool, **settings: object) -> Any:
+        with tempfile.TemporaryDirectory() as scratch:
+            if guided:
+                settings |= _guided(self._sphinx, self.pack, Path(scratch))
+            elif self._model is not None:
+                settings |= _files(Path(self._model))
+            try:
+                return self._sphinx.Decoder(
+                    **settings, samprate=self.RATE, maxhmmpf=_MOST_HMMS, loglevel="FATAL"
+                )
+            except (RuntimeError, ValueError):
+                raise UsageError(
+                    f"PocketSphinx cannot load the model {self._model or self.pack.name}; "
+                    "give a folder with a model for 16 kHz"
+                ) from None
+
     def guess(self, sound: bytes) -> list[Word]:
+        if self._guesser is None:
+            self._guesser = self._load(guided=self._bundled, **_FIRST_PASS)
         if not self._flowing:
-            self._decoder.start_utt()
+            self._guesser.start_utt()
             self._flowing = True
-        self._decoder.process_raw(sound)
-        return _words(self._decoder)
+        self._guesser.process_raw(sound)
+        return _words(self._guesser)
 
     def recognize(self, sound: bytes) -> Lattice | list[Word]:
         decoder = self._decoder
         if self._flowing:
-            decoder.end_utt()
+            self._guesser.end_utt()
             self._flowing = False
-        # All of the sound is decoded anew: normalised by its own mean it is heard far better, and
-        # with the noise estimate reset, the result owes nothing to what came before.
+        # All of the sound is decoded anew: normalised by its own mean, and with the noise estimate
+        # reset, its result owes nothing to what came before.
         decoder.reinit_feat()
         decoder.start_utt()
         decoder.process_raw(sound, full_utt=True)
