@@ -2,7 +2,7 @@
 
 from streamlat.cli._eval_cases import read_cases
 from streamlat.cli._eval_scores import Scores
-from streamlat.cli._main import calm_the_collector
+from streamlat.cli._collector import calm_the_collector
 
 NOW = "2027-03-03T08:00"
 COLUMNS = {

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import functools
 import importlib
 import os
@@ -161,6 +160,8 @@ def describe(error: BaseException) -> str:
 
 def suggest(name: str, known: Iterable[str]) -> str:
     """The near miss for a wrong name, else the choices."""
+    import difflib
+
     names = sorted(known)
     if close := difflib.get_close_matches(name, names, n=1):
         return f"did you mean {close[0]!r}?"

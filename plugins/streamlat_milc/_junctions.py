@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 import math
+import weakref
 from collections.abc import Callable, Hashable
 from typing import Any
 
@@ -16,7 +18,10 @@ SENTENCE_ENDS = frozenset(".?!")
 
 def undo_of(stage: Stage) -> Undo:
     """The stage's way to record changes, or None where the input cannot be revised."""
-    return stage.undo if stage.undo_depth else None
+    if not stage.undo_depth:
+        return None
+    # The stage keeps it, and a cycle would keep the chart alive.
+    return functools.partial(type(stage).undo, weakref.proxy(stage))
 
 
 def assign(undo: Undo, table: dict[Any, Any], key: Hashable, value: object) -> None:

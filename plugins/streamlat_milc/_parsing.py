@@ -40,6 +40,10 @@ class Parsing(Stage):
         self._parser = Parser(self._grammar, self._strategy, beam=self._beam, undo=self._undo)
         self._junctions = Junctions(self._undo, pause=self.context.weights.pause)
 
+    async def on_close(self) -> None:
+        if hasattr(self, "_parser"):
+            self._parser.close()
+
     async def on_added(self, edge: Edge) -> None:
         self._offer(edge, self._surcharge(edge))
         if edge.layer == "words":

@@ -25,8 +25,8 @@ class Repair(Stage):
     """Keeps the layer "meanings" at the best path so far, and commits the chart behind it.
 
     The first five options are what a path pays for a fragment of each kind, and `gap` is what it
-    pays where no word joins two vertices. `sequence` weighs the pack's model of how fragments follow
-    one another. A clause boundary settles once `patience` words follow.
+    pays where no word joins two vertices. `sequence` weighs the pack's model of how fragments
+    follow one another. A clause boundary settles once `patience` words follow.
     """
 
     consumes = ("words", "phrases", "clauses")
@@ -64,6 +64,9 @@ class Repair(Stage):
             gap=self._gap,
             undo=self._undo,
         )
+
+    async def on_close(self) -> None:
+        vars(self).pop("_path", None)  # It refers back to us, and would keep the chart alive.
 
     async def on_added(self, edge: Edge) -> None:
         if words := whole_words(edge):

@@ -28,6 +28,11 @@ class Journal:
         if self.active:
             self._undo[-1].append((undo, args))
 
+    def clear(self) -> None:
+        """Give up undoing the steps so far."""
+        self.active = False
+        self._undo.clear()
+
     def reaches(self, step: int) -> bool:
         """Whether the state before this step, counted from 0, can be brought back."""
         return self.steps - step <= len(self._undo)

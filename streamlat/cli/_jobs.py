@@ -16,6 +16,7 @@ import attrs
 
 from .._errors import GrammarError, InputError, StreamlatError, UsageError
 from ..packs._options import split_options
+from ._collector import calm_the_collector
 from ._options import interpreter_of
 from ._progress import progress_bar
 
@@ -171,8 +172,6 @@ def _attempt(interpreter: Interpreter, job: Job) -> Result | StreamlatError:
 
 def _prepare() -> None:
     import signal
-
-    from ._main import calm_the_collector
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends the pool
     calm_the_collector()

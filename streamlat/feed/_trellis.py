@@ -77,33 +77,29 @@ class Trellis:
         self, source: Place, target: Place, label: Label | None, cost: float, onset: float
     ) -> None:
         histories = source.histories or self.close(source)
-        best, beam, arrivals = target.best, self._beam, target.arrivals
-        if label is None:
-            cost += self.weights.silence
-            for total, state, node in histories:
-                total += cost
-                if total > best + beam:
-                    break
-                arrivals.append((total, state, node, None, onset))
+        best, arrivals = target.best, target.arrivals
+        best_at = self._best_at.get(target.time, math.inf)
+        # What `_recombine` will drop need not be scored: its limit can only fall from here.
+        limit = best_at + self._beam
+        if limit < best:
+            limit = best
+        word = None if label is None else label[0]
+        cost += self.weights.silence if word is None else self.weights.word
+        for total, state, node in histories:
+            total += cost
+            if total > limit:
+                break
+            if word is not None:
+                surprise, state = self.model.advance(state, word)
+                total += self.weights.ngram * surprise
+            if total <= limit:
+                arrivals.append((total, state, node, label, onset))
                 if total < best:
                     best = total
-        else:
-            word, advance, scale = label[0], self.model.advance, self.weights.ngram
-            cost += self.weights.word
-            for total, state, node in histories:
-                total += cost
-                if total > best + beam:
-                    break
-                surprise, state = advance(state, word)
-                total += scale * surprise
-                if total <= best + beam:
-                    arrivals.append((total, state, node, label, onset))
-                    if total < best:
-                        best = total
-        if best < target.best:
-            target.best = best
-            if best < self._best_at.get(target.time, math.inf):
-                self._best_at[target.time] = best
+                    limit = max(best, min(best, best_at) + self._beam)
+        target.best = best
+        if best < best_at:
+            self._best_at[target.time] = best
 
     def close(self, place: Place) -> list[History]:
         """The best history for each state at a place that all its arcs have reached."""

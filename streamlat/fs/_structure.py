@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 
 from .._errors import UsageError
-from ._graph import Code, Graph, Mismatch, Node
+from ._graph import Code, Graph, Mismatch, Node, Row
 from ._matching import NeedsGraph, pour
 from ._nltk_printing import show_nltk
 from ._printing import show, show_sort
@@ -129,7 +129,25 @@ def head_sort(category: FeatureStructure) -> Sort:
 
 def intern(types: Types, code: Code) -> FeatureStructure:
     """The one structure that has this code."""
-    return types._interned.setdefault(code, FeatureStructure(types, code))
+    found = types._interned.get(code)
+    if found is None:
+        known = types._parts.get
+        code = tuple([known(row) or _pooled(types, row) for row in code[0]]), code[1]
+        found = types._interned.setdefault(code, FeatureStructure(types, code))
+    return found
+
+
+def _pooled(types: Types, row: Row) -> Row:
+    """The row, made of parts that others have too. Most structures differ in a row or two."""
+    parts = types._parts
+    sort, leaves, links = row
+    shared = parts.get(leaves)
+    if shared is None:
+        shared = frozenset(map(parts.setdefault, leaves, leaves))
+        parts[shared] = shared
+    row = sort, shared, parts.setdefault(links, links)
+    remember(parts, row, row)
+    return row
 
 
 def finish(graph: Graph, root: Node) -> FeatureStructure:

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 Sort: TypeAlias = int | frozenset[str | int]
 """What a node may be: a set of types as bits, or a set of strings and numbers."""
 
-CACHE_SIZE = 50_000
+CACHE_SIZE = 30_000
 
 NAME = "*type*"
 SLASH = "*slash*"
@@ -94,6 +94,7 @@ class Types:
         self._atoms = frozenset(m for m in self._names if m.bit_count() == 1 and not m & open_ended)
         self._interned: weakref.WeakValueDictionary[Code, FeatureStructure]
         self._interned = weakref.WeakValueDictionary()
+        self._parts: dict[Any, Any] = {}
         self._memo: dict[tuple[Any, ...], FeatureStructure | None] = {}
         self._allowed: dict[Sort, dict[str, int]] = {}
         self._macro_tokens: dict[str, list[Token]] = {}

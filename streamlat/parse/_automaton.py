@@ -7,6 +7,7 @@ automaton belongs to the grammar: what one parser has unified, the next one look
 from __future__ import annotations
 
 import itertools
+import weakref
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
@@ -20,8 +21,8 @@ if TYPE_CHECKING:
     from ._corners import Corners
     from ._items import Item
 
-MAX_SIZE = 200_000
-"""How many moves an automaton may hold before the next parser starts a new one."""
+MAX_SIZE = 60_000
+"""How many moves, of about 450 bytes, an automaton may hold before the next parser starts anew."""
 
 
 class Symbol:
@@ -104,7 +105,7 @@ class Port(dict[Symbol, "Move | None"]):
     __slots__ = ("automaton", "builds", "leftwards", "parts", "threads")
 
     def __init__(self, automaton: Automaton, threads: list[_Thread], leftwards: bool) -> None:
-        self.automaton = automaton
+        self.automaton = automaton.weakly
         self.threads = threads
         self.leftwards = leftwards
         self.builds = 0
@@ -143,6 +144,8 @@ class Automaton:
         self.grammar = grammar
         self.from_head = from_head
         self.size = 0
+        self.weakly: Automaton = weakref.proxy(self)
+        """For its own parts. With no cycle, a full automaton is freed with its last parser."""
         self.empties: Empties | None = None
         self.corners: Corners | None = None
         daughters = (d.category for rule in grammar.rules for d in rule.daughters)

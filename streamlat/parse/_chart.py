@@ -67,6 +67,7 @@ def empties_of(automaton: Automaton) -> Empties:
             item._from = item._to = NOWHERE
         goals = [item for item in dict.fromkeys(queue) if item.is_goal]
         automaton.empties = Empties(here.starting, seeds, goals)
+        chart.close()
     return automaton.empties
 
 
@@ -105,6 +106,10 @@ class Chart:
         self._forest = forest
         self._undo = undo
         self._saving = EPSILON
+
+    def close(self) -> None:
+        """Let go of the automaton, and of all that refers back to the chart."""
+        vars(self).clear()
 
     def add_leaf(self, start: Vertex, end: Vertex, symbol: Symbol, leaf: Tree) -> None:
         item: Item | None = start.packed.get((end, symbol))

@@ -16,7 +16,7 @@ class Corners:
 
     def __init__(self, automaton: Automaton) -> None:
         assert automaton.empties is not None
-        self._automaton = automaton
+        self._automaton = automaton.weakly
         self._masks: dict[FeatureStructure, int] = {}
         self.links: dict[Key, dict[Key, None]] = {}
         """For each class, the corners of its rules."""

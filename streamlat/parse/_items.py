@@ -62,6 +62,13 @@ class Vertex:
         self.expected: tuple[tuple[int, int], ...] = ((0, 0),)
         """The classes that may start here, as they grew, each with those that were known before."""
 
+    def clear(self) -> None:
+        """Let go of all that leads back here."""
+        for items in (self.packed, self.starting, self.ending, self.want_left, self.want_right):
+            items.clear()
+        for vertices in (self.after, self.before, self.joins, self.skips, self.reached):
+            vertices.clear()
+
 
 class Item:
     """All analyses of one category between two vertices. `best` is the cheapest, at `cost`."""

@@ -228,6 +228,13 @@ class Parser:
         if self._head_corner is not None:
             self._head_corner.forget(is_old)
 
+    def close(self) -> None:
+        """End the parser and free its chart at once. Trees that were handed out stay good."""
+        for vertex in self._vertices.values():
+            vertex.clear()
+        self._vertices.clear()
+        self._chart.close()
+
     def _set(self, name: str, value: object, owner: object = None) -> None:
         owner = owner or self
         if self._undo:
@@ -238,6 +245,8 @@ class Parser:
         vertex = self._vertices.get(name)
         if vertex is None:
             vertex = Vertex(name)
+            if self._undo:
+                self._undo(vertex.clear)
             assign(self._undo, self._vertices, name, vertex)
         return vertex
 

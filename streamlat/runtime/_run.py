@@ -107,6 +107,10 @@ class Run:
                         await actor.close()
                 except StageError as error:
                     failures.append(error)
+        # With these cycles cut, the chart is freed at once and costs the collector nothing.
+        self.layers.journal.clear()
+        while self.actors:
+            del self.actors.pop().stage
         if failures:
             raise failures[0]
 

@@ -40,9 +40,8 @@ def run(server: Server, *, workers: int, ready: Callable[[], object]) -> None:
         # The packs never die. Frozen, they are neither searched for cycles nor copied by a fork.
         gc.collect()
         gc.freeze()
-        # A chart has cycles, and outlives the young generations. Under thresholds that suit a
-        # batch, hundreds of megabytes of dead charts would wait for a full collection.
-        gc.set_threshold(20_000, 3, 2)
+        # Every stream waits while the collector runs, so it takes smaller bites than in a batch.
+        gc.set_threshold(10_000, 5, 10)
         if workers == 1:
             asyncio.run(_serve(server, ready=ready))
         else:
