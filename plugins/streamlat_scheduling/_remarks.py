@@ -65,6 +65,9 @@ def _may_join(old: Mention, new: Mention) -> bool:
     # A bare number is an hour beside "Monday", but a day or a year beside "May".
     numbers = [m for m in (old, new) if m.doubtful and m.spans[0].start.hour is not None]
     slots = {slot for span in old.spans + new.spans for slot in span.start.slots()}
+    apart = min(new.words[0], default=0) > max(old.words[-1], default=0) + 1
+    if apart and {"weekday", "day_shift"} <= slots:  # "today I book the flight for Friday"
+        return False
     return not numbers or slots <= {"hour", "minute", "weekday", "day_shift", "part", "which"}
 
 
@@ -223,7 +226,9 @@ class _Fragment:
         inside = [part for part in parts if first <= part.first and part.last <= last]
         if not inside:
             # The clause added to it, so its pieces tell.
-            pieces = (p for t in term.walk() if t.roles for p in self.places.get(t, [])[:1])
+            pieces = [p for t in term.walk() if t.roles for p in self.places.get(t, [])[:1]]
+            if not pieces and term.word:
+                pieces = [p for p in self.meaning.parts if p.term.word == term.word]
             spans = [(p.first, p.last) for p in pieces if first <= p.first and p.last <= last]
             return (min(spans)[0], max(end for _, end in spans)) if spans else (first, last)
         outer = inside[0]

@@ -44,7 +44,7 @@ def combine(a: Span, b: Span) -> Span | None:
         start = attrs.evolve(start, week=None)  # "in the week of the ninth, the ninth is free"
     if a.end is None and b.end is None:
         return Span(start, bound=b.bound or a.bound, minutes=minutes)
-    if start.week:  # "the week from the sixth to the tenth" is just those days
+    if start.week:  # "the week from the third to the ninth" is just those days
         return attrs.evolve(a if a.end else b, minutes=minutes)
     if a.end is not None and b.end is not None:
         end = a.end.join(b.end)
@@ -53,6 +53,6 @@ def combine(a: Span, b: Span) -> Span | None:
     assert whole.end is not None
     shared = point.start
     if CLOCK in whole.end.grains():
-        # The day is the start's, and the end follows it: from ten in the morning to two.
+        # The day is the start's, and the end follows it: from eleven a.m. to two.
         shared = Said()
     return Span(start, whole.end.join(shared) or whole.end, minutes=minutes)

@@ -13,6 +13,7 @@ from ._compiler import Compiler
 from ._description import Description
 from ._forms import Forms, Reading, cheapest, limit_of
 from ._indexes import head_key
+from ._spelling import capitalised
 from ._words import Entry
 
 COPIED = "copied"
@@ -110,8 +111,8 @@ class Lexicon:
         """Entries for a word that the lexicon lacks, each with its one form if it was copied."""
         word, fixed = term.word or "", ""
         if term.sense == COPIED:
-            capitalised = self._compiler.meanings(self._code).capitalised
-            fixed = word[:1].upper() + word[1:] if term.kind in capitalised else word
+            kinds = self._compiler.meanings(self._code).capitalised
+            fixed = capitalised(word) if term.kind in kinds else word
         # For a copy the paradigm supplies categories alone, so any lemma will do.
         lemma = "x" if fixed else word
         return [

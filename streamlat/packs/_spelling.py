@@ -11,6 +11,9 @@ _APOSTROPHES = str.maketrans({**dict.fromkeys("’‘ʼ`´", "'"), **dict.fromke
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u2060\ufeff"))
 _LETTERS = r"(?:[^\W_]|[\u0300-\u036f])"
 _WORD = rf"{_LETTERS}+(?:(?:['-]|(?<=\d)[.,:](?=\d)){_LETTERS}+)*"
+_SIGN = r"[\U0001f1e6-\U0001f1ff]{2}|\S[\ufe0f\U0001f3fb-\U0001f3ff]?"  # an emoji stays whole
+_ADDRESS = re.compile(r"[\w.+-]+@|https?://|www\.")
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")  # text pasted from a terminal
 _MARKS = ".,;:!?…–—-\"'„“”‚«»‹›()[]{}/*_¿¡"
 
 
@@ -19,6 +22,11 @@ def plain(text: str) -> str:
     if text.isascii() and "`" not in text:
         return text
     return unicodedata.normalize("NFC", text.translate(_INVISIBLE)).translate(_APOSTROPHES)
+
+
+def capitalised(text: str) -> str:
+    """The text with a capital first letter, unless it starts with an e-mail or web address."""
+    return text if _ADDRESS.match(text) else text[:1].upper() + text[1:]
 
 
 class Spelling:
@@ -60,7 +68,7 @@ class Spelling:
     def words(self, text: str, knows: Callable[[str], bool]) -> list[tuple[str, str]]:
         """Each word with the punctuation after it."""
         words: list[tuple[str, list[str]]] = []
-        for match in self._token.finditer(plain(text)):
+        for match in self._token.finditer(plain(_COLOUR.sub("", text))):
             word, marks = match[0], ""
             if match["_word"]:
                 # An apostrophe at a word's edge is a quote, unless the language has such a word.
@@ -81,7 +89,7 @@ class Spelling:
             longest = sorted(self.abbreviations, key=len, reverse=True)
             ends = (re.escape(a) + ("" if a.endswith(".") else r"(?!\w)") for a in longest)
             options.append(f"(?i:{'|'.join(ends)})")
-        return re.compile("|".join([*options, rf"'?(?P<_word>{_WORD})'?", r"\S"]))
+        return re.compile("|".join([*options, rf"'?(?P<_word>{_WORD})'?", _SIGN]))
 
     def contract(self, text: str) -> str:
         for regex, new in self._contractions:

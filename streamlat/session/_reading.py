@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from .._errors import StageError
 from ..chart import Edge, Member, Vertex
+from ..packs._spelling import capitalised
 from ..runtime._pipeline import WORDS
 from ..runtime._run import Run
 from ._result import Fragment
@@ -133,7 +134,7 @@ def _write_out(
     for value, words in spoken:
         if mark == "." and value.joins and text:
             mark = ","
-        piece = value.text[0].upper() + value.text[1:] if mark in _SENTENCE_ENDS else value.text
+        piece = capitalised(value.text) if mark in _SENTENCE_ENDS else value.text
         text = f"{text}{mark} {piece}" if text else piece
         if text.endswith(".") and value.mark == ".":
             text = text[:-1]  # an abbreviation's stop closes the sentence too
