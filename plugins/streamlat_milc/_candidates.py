@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import attrs
@@ -155,6 +155,16 @@ class Judge:
         found = []
         for part in self._language.split(str(word.value)) if word.value else ():
             readings = self._language.readings(part)
-            telling = (reading for reading in readings if reading.meaning is not None)
-            found.append(next(telling, readings[0] if readings else None))
+            found.append(_alone(readings))
         return found
+
+
+def _alone(readings: Sequence[Reading]) -> Reading | None:
+    """The first that says something. A word of its own beats an auxiliary that is no cheaper."""
+    telling = [(reading, reading.meaning) for reading in readings if reading.meaning is not None]
+    if not telling:
+        return readings[0] if readings else None
+    first, meaning = telling[0]
+    if meaning.kind != "roles":
+        return first
+    return next((r for r, term in telling if term.word and r.cost <= first.cost), first)

@@ -16,6 +16,9 @@ from ._alignment import LONGEST_SLIP, Aligner
 from ._analysis import END, Analysis, Port
 from ._junctions import SENTENCE_ENDS, assign, members_of, replace, undo_of
 
+# Bridges over one path. More come only from a word said over and over, and swamp the parsers.
+_MOST_BRIDGES = 16
+
 _aligner = functools.lru_cache(maxsize=8)(Aligner)
 
 
@@ -62,6 +65,8 @@ class Slips(Stage):
             if (key := tuple(path[max(0, end - 3) : end])) in self._seen:
                 continue
             assign(self._undo, self._seen, key, 0.0)
+            if sum(map(set(path).issuperset, self._offered)) >= _MOST_BRIDGES:
+                continue
             words = path[max(0, end - reach) : end]
             while any(SENTENCE_ENDS & {*word.punctuation} for word in words[:-1]):
                 del words[0]

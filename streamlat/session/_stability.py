@@ -28,6 +28,7 @@ class Steadiness:
 
     One that only adds words is shown at once. One that would erase words waits until the next
     reading bears it out, as long as what is shown is still a translation of words that were said.
+    A denial never waits, or what is shown would say the opposite of what was heard.
     """
 
     def __init__(self) -> None:
@@ -35,8 +36,9 @@ class Steadiness:
         self._shown = ""
         self._recent: deque[list[str]] = deque([[], []], maxlen=2)
         self._held = 0
+        self._denied = False
 
-    def update(self, source: str, translation: str) -> str:
+    def update(self, source: str, translation: str, *, denies: bool = False) -> str:
         """The translation to show."""
         heard, words, shown = source.split(), bare(translation), bare(self._shown)
         kept = shared(shown, words)
@@ -44,15 +46,17 @@ class Steadiness:
         borne_out = all(shared(earlier, words) > kept for earlier in witnesses)
         grew = len(heard) > len(self._source) and heard[: len(self._source)] == self._source
         self._recent.append(words)
-        if kept < len(shown) and grew and not borne_out and self._held < _MOST_HELD:
+        may_wait = grew and self._held < _MOST_HELD and (self._denied or not denies)
+        if kept < len(shown) and may_wait and not borne_out:
             self._held += 1
         else:
             self._source, self._shown, self._held = heard, translation, 0
+            self._denied = denies
         return self._shown
 
 
 class Stability:
-    """What is settled is stable. With a number, so are fragments that so many more words left alone."""
+    """What is settled is stable. With a number N, so are fragments that N more words left alone."""
 
     def __init__(self, policy: Policy) -> None:
         self._patience = None if policy == "settled" else policy
@@ -60,7 +64,7 @@ class Stability:
         self._stable: list[str] = []
 
     def update(self, translation: str, reading: Reading, heard: int) -> tuple[str, bool]:
-        """The stable start of what is shown for `heard` words, and whether it overturns the last."""
+        """The stable start of what is shown for `heard` words; whether it overturns the last."""
         words, latest = bare(translation), bare(reading.translation)
         kept = shared(self._stable, words)
         retracted = kept < len(self._stable)

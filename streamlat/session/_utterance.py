@@ -253,7 +253,8 @@ class Utterance:
         with self._effort.working():
             reading = _reading.read(self._run, self._step.frontier, final=False)
         heard = reading.source.count(" ") + 1
-        translation = self._steadiness.update(reading.source, reading.translation)
+        denies = "denial" in reading.acts
+        translation = self._steadiness.update(reading.source, reading.translation, denies=denies)
         stable, retracted = self._stability.update(translation, reading, heard)
         partial = Partial(
             id=self.id,

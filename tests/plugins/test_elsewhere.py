@@ -84,7 +84,7 @@ async def test_built_in_stages_run_on_a_host_in_a_dialogue(address):
     moved = ("transfer", "generate", "frames")
     specs = (f"{address}/{name}" if name in moved else name for name in local.pack.stages)
     far = interpreter(*specs, now=NOW, dialogue=True)
-    for turn in (["geht es am Montag", "geht es am Dienstag um zehn Uhr"], ["ja das passt"]):
+    for turn in (["geht es am Montag", "geht es am Dienstag um zehn"], ["ja das passt"]):
         results = [(await trace(each, turn))[1].to_dict() | {"stats": 0} for each in (local, far)]
         assert results[0] == results[1]
     assert results[1]["appointment"]

@@ -14,7 +14,7 @@ from streamlat.session._lag import average_lagging, erasure
 
 PROPOSAL = Path(__file__).parents[2] / "examples" / "lattices" / "proposal.slf"
 NOW = "2027-03-03T08:00"
-LONG = "am Montag kann ich leider nicht da bin ich in Bremen aber am Freitag habe ich Zeit"
+LONG = "am Samstag kann ich leider nicht da bin ich in Bremen aber am Freitag habe ich Zeit"
 
 
 def test_text_a_path_and_a_lattice_give_one_translation():
@@ -59,7 +59,7 @@ def test_a_deadline_narrows_the_search_and_still_gives_every_word(slow_clock):
     hurried = Interpreter(deadline=usual.stats.seconds / 10).translate(LONG)
     assert (hurried.stats.cut_short, hurried.source) == (True, LONG)
     assert hurried.stats.tasks < usual.stats.tasks / 2
-    assert all(word in hurried.translation for word in ("Monday", "not", "Bremen", "Friday"))
+    assert all(word in hurried.translation for word in ("Saturday", "not", "Bremen", "Friday"))
 
 
 @pytest.mark.parametrize("shed", [False, True])
