@@ -21,8 +21,9 @@ app = make_app()
 def check(
     pack: Annotated[str, typer.Argument(help="A pack's name or folder.")],
     only: Annotated[
-        str, typer.Option(metavar="TEXT", help="Just the files that have this in their path.")
-    ] = "",
+        list[str] | None,
+        typer.Option(metavar="TEXT", help="Just the files with this in their path. Repeatable."),
+    ] = None,
     examples: Annotated[bool, typer.Option(help="Try the rules' examples.")] = True,
 ) -> None:
     """Find unknown types, rules that cannot fire, untranslated words and examples that fail.
@@ -31,16 +32,19 @@ def check(
     """
     seen: dict[str, bool] = {}
 
+    def wanted(file: str | None) -> bool:
+        return not only or any(part in (file or "") for part in only)
+
     def report(finding: Finding) -> None:
         error, is_fault = finding
-        if only in (error.file or "") and str(error) not in seen:
+        if wanted(error.file) and str(error) not in seen:
             seen[str(error)] = is_fault
             say(_line(error, is_fault))
 
     loaded = read_pack(pack, lambda error: report(Finding(error)))
     for finding in check_pack(loaded):
         report(finding)
-    trials = [t for t in trials_of(loaded) if examples and only in (t.example.place.file or "")]
+    trials = [t for t in trials_of(loaded) if examples and wanted(t.example.place.file)]
     for error in failures(loaded, trials):
         report(Finding(error))
     tried = len({trial.example for trial in trials})

@@ -204,6 +204,7 @@ def number(text: str, what: str, line: int) -> float:
         value = math.nan
     if not abs(value) < LARGEST:
         hint = "; write a point in place of the decimal comma" if "," in text else ""
+        hint = f"; keep it below {LARGEST:g}" if math.isfinite(value) else hint
         raise InputError(f"{what} must be a finite number, not {shown(text)}{hint}", line=line)
     return value
 

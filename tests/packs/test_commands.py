@@ -49,6 +49,7 @@ def test_an_untranslated_word_is_a_fault_unless_a_rule_has_it(folder, append, ca
     assert main(["check", str(folder), "--no-examples"]) == 1
     assert "adv.gern has no translation" in capsys.readouterr().out
     assert main(["check", str(folder), "--no-examples", "--only", "nouns.words"]) == 0
+    assert main(["check", str(folder), "--no-examples", "--only", "/", "--only", "nouns.w"]) == 1
     append("toy.transfer", "rule r: verb(mod: adv.gern, ..?v) => ?v.")
     assert main(["check", str(folder), "--no-examples"]) == 0
 
