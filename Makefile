@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# An editable install compiles nothing, and under PYTHONDONTWRITEBYTECODE no start would either.
+COMPILE := $(BIN)/python -m compileall -q streamlat plugins
 
 .PHONY: demo test test-neural lint
 
@@ -24,10 +26,12 @@ $(BIN)/python:
 
 .venv/.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
+	$(COMPILE)
 	touch $@
 
 .venv/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(COMPILE)
 	touch $@ .venv/.installed
 
 .venv/.installed-neural: .venv/.installed-dev

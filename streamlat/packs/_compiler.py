@@ -114,6 +114,9 @@ class Compiler:
         def build(problems: Problems) -> FormIndex:
             paths = self.manifest.files(None, "words")
             files = (self._forms(code, path, problems) for path in paths)
+            if code == self.manifest.source:
+                # Text does not need it. Built now, it will not stall the first speech.
+                self._cached(*self._ngram_recipe(code))
             return index_forms(files, self.morphology(code).spelling)
 
         return self._part(f"forms {code}", self._words_key, build)
@@ -145,6 +148,13 @@ class Compiler:
     def ngram(self, code: str) -> NGramModel:
         from ._vocabulary import LexiconModel
 
+        name, key, build = self._ngram_recipe(code)
+        stored = self._part(name, lambda: key, build)
+        # A language that is only generated has no need for an index of its forms.
+        listed = self.forms(code).keys if code == self.manifest.source else Shelf({})
+        return LexiconModel(stored, self.morphology(code).spelling, listed)
+
+    def _ngram_recipe(self, code: str) -> tuple[str, object, Callable[[Problems], bytes]]:
         files = self.manifest.files(code, "corpus")
         stamp = code_stamp("packs/_corpus*.py", "packs/_spelling.py", "lattice/_ngram*.py")
         spelling = self.morphology(code).spelling
@@ -154,12 +164,7 @@ class Compiler:
 
             return build_ngram(files, key=spelling.key, problems=problems).to_bytes()
 
-        stored = self._part(
-            f"ngram {code}", lambda: (self.cache.contents(files), spelling.folds, stamp), build
-        )
-        # A language that is only generated has no need for an index of its forms.
-        heard = code == self.manifest.source
-        return LexiconModel(stored, spelling, self.forms(code).keys if heard else Shelf({}))
+        return f"ngram {code}", (self.cache.contents(files), spelling.folds, stamp), build
 
     def sequences(self, code: str) -> NGramModel | None:
         from ..lattice import NGramModel
