@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import functools
+import itertools
 from pathlib import PurePath
 from typing import Any, TypeAlias
 
 from streamlat.fs import FeatureStructure
 from streamlat.grammar import Grammar
-from streamlat.parse import Attempt, why_not
+from streamlat.parse import Attempt, Parser, why_not
 
 Symbols: TypeAlias = tuple[FeatureStructure | str, ...]
 Reason: TypeAlias = dict[str, Any]
 
 _MISSES = 6
+_TASKS = 40  # for what one edge can be by itself
 
 
 @functools.lru_cache(maxsize=4096)
@@ -21,7 +23,8 @@ def reasons(grammar: Grammar, lefts: Symbols, rights: Symbols) -> tuple[Reason, 
     """Each rule that takes some reading of both edges, then the nearest misses of other rules."""
     if not lefts or not rights:
         return ()
-    attempts = [a for left in lefts for right in rights for a in _attempts(grammar, left, right)]
+    pairs = itertools.product(_projected(grammar, lefts), _projected(grammar, rights))
+    attempts = [attempt for pair in pairs for attempt in _attempts(grammar, *pair)]
     if not attempts:
         return ({"text": f"No rule has {_names(lefts)} just before {_names(rights)}."},)
     attempts.sort(key=lambda attempt: (attempt.clash is not None, attempt.failed == attempt.left))
@@ -32,6 +35,19 @@ def reasons(grammar: Grammar, lefts: Symbols, rights: Symbols) -> tuple[Reason, 
     rest = len(nearest) - len(shown)
     more = [{"text": f"Further rules that fail: {rest}."}] if rest else []
     return (*map(_reason, shown), *more)
+
+
+@functools.lru_cache(maxsize=1024)
+def _projected(grammar: Grammar, symbols: Symbols) -> Symbols:
+    """With all that rules make of them alone. Unless it is a goal, that is in no edge."""
+    parser = Parser(grammar)
+    for symbol in symbols:
+        if isinstance(symbol, str):
+            parser.add(0, 1, terminal=symbol)
+        else:
+            parser.add(0, 1, symbol)
+    parser.run(len(symbols) + _TASKS)
+    return tuple(item.terminal or item.category for item in parser.items())
 
 
 @functools.lru_cache(maxsize=16384)

@@ -75,6 +75,9 @@ def serve(
     workers: Annotated[
         int, _option("--workers", "N", "Processes that serve; one for each core.")
     ] = 1,
+    view: Annotated[
+        bool, _option("--view", "", "Serve a page that shows the streams' charts.")
+    ] = False,
     token_file: TokenOption = None,
     cert: Annotated[
         str | None, _option("--cert", "FILE", "The certificate chain for TLS, in PEM.")
@@ -113,6 +116,8 @@ def serve(
     ] = False,
 ) -> None:
     """Translate what recognizers send to a socket."""
+    if view and workers != 1:
+        raise UsageError("--view would show the streams of only one worker; leave out --workers")
     logging.basicConfig(format="%(asctime)s streamlat[%(process)d] %(levelname)s %(message)s")
     logging.getLogger("streamlat").setLevel("INFO" if verbose or log_words else "WARNING")
     limits = Limits(
@@ -151,11 +156,16 @@ def serve(
         recognizer=recognizer,
         pause=pause,
     )
-    run(
-        server,
-        workers=workers,
-        ready=lambda: say("\n".join(f"listening on {u}" for u in server.urls)),
-    )
+    if view:
+        from ..view._live import Watch
+
+        server._show_in(Watch([interpreter.pack.name for interpreter in interpreters]))
+
+    def ready() -> None:
+        lines = [f"listening on {url}" for url in server.urls]
+        say("\n".join([*lines, *(f"viewer at {url}" for url in server._viewer_urls())]))
+
+    run(server, workers=workers, ready=ready)
 
 
 def token_of(file: str | None) -> str | None:

@@ -29,6 +29,7 @@ from ._translate import follow
 app = make_app()
 
 MAX_UTTERANCES = 200
+_TOO_MANY = f"a page takes {MAX_UTTERANCES} utterances, so the rest is left out; split the input"
 
 
 @app.command()
@@ -73,6 +74,8 @@ def view(
     for name in traces:
         try:
             for records in read_trace(name):
+                if len(utterances) >= MAX_UTTERANCES:
+                    raise InputError(_TOO_MANY, file=name)
                 utterances.append(records)
         except InputError as error:
             complain(error)
@@ -104,7 +107,7 @@ def view(
             )
             for utterance in sources:
                 if len(utterances) >= MAX_UTTERANCES:
-                    complain(f"a page takes {MAX_UTTERANCES} utterances; the rest is left out")
+                    complain(_TOO_MANY)
                     sources.failed = True
                     break
                 work = partial(follow, interpreter, utterance, partial(sources.report, utterance))

@@ -140,6 +140,9 @@ def _read(source: Source, format: str | None) -> Iterator[Utterance | InputError
         for item in chosen.scan(source):
             yield Utterance(item.id, item, file=source.name) if isinstance(item, Lattice) else item
     elif re.match(r"""\{\s*(["'}]|$)|\[\s*(\{|$)""", head[0]) or any(map(_object, head)):
+        if (_object(head[0]) or {}).get("type") == "trace":
+            message = "this is a trace; give its file to `streamlat view` or `streamlat play`"
+            raise ForeignFile(message, file=source.name, line=1)
         if (first := _object(head[0])) and not any("text" in (_object(h) or ()) for h in head):
             raise ForeignFile(
                 f'these objects have no "text", only {shown(", ".join(first))}; '

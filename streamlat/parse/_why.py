@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterator
 
 import attrs
@@ -58,11 +59,17 @@ def why_not(
     """Try two categories or terminals in each rule that has their types side by side."""
     attempts = [
         _attempt(rule, (i, left), (j, right))
-        for rule, i, j in _neighbours(grammar)
-        if _is_kind(rule.daughters[i], left) and _is_kind(rule.daughters[j], right)
+        for rule, i, j in _led_by(grammar, left)
+        if _is_kind(rule.daughters[j], right)
     ]
     attempts.sort(key=lambda attempt: (attempt.clash is not None, attempt.failed == attempt.left))
     return Explanation(tuple(attempts))
+
+
+@functools.lru_cache(maxsize=1024)
+def _led_by(grammar: Grammar, left: FeatureStructure | str) -> tuple[tuple[Rule, int, int], ...]:
+    """The viewer asks about thousands of pairs, which have few left sides."""
+    return tuple(at for at in _neighbours(grammar) if _is_kind(at[0].daughters[at[1]], left))
 
 
 def _neighbours(grammar: Grammar) -> Iterator[tuple[Rule, int, int]]:

@@ -21,6 +21,7 @@ from ._limits import Limits
 from ._protocol import Fault, FramedProtocol, Protocol
 from ._service import Service, log
 from ._streams import StreamTransport
+from ._viewing import PAGE, Viewer
 
 if TYPE_CHECKING:
     from ._web import Page, Web, WebTransport
@@ -75,6 +76,7 @@ class Server:
         self._pages: dict[str, Page] = {
             "/metrics": lambda: (_PROMETHEUS, self._service.metrics.text())
         }
+        self._viewer: Viewer | None = None
         self._listeners: list[Listener] = []
         self._acceptors: list[asyncio.Server] = []
         self._connections: dict[Connection, asyncio.Future[None]] = {}
@@ -105,6 +107,27 @@ class Server:
             await self._stop()
         finally:
             self._unbind()
+
+    def _show_in(self, viewer: Viewer) -> None:
+        """Let pages watch every stream, on the WebSocket listeners. Call it before serving."""
+        for address in self._addresses:
+            if address.scheme in ("ws", "wss") and not address.local and self._token is None:
+                raise UsageError(
+                    f"--view would show all that is said to anybody who can reach {address}; "
+                    "set a token, or listen on 127.0.0.1"
+                )
+        if not any(address.scheme in ("ws", "wss") for address in self._addresses):
+            self._addresses.append(Address.parse("ws://127.0.0.1:0"))
+        self._viewer = viewer
+        self._service.observers.append(viewer.observe)
+
+    def _viewer_urls(self) -> list[str]:
+        bound = (listener.address for listener in self._listeners if self._viewer)
+        return [
+            str(Address("https" if at.secure else "http", at.host, at.port)) + PAGE
+            for at in bound
+            if at.scheme in ("ws", "wss")
+        ]
 
     def _bind(self) -> None:
         for address in self._addresses:
@@ -154,6 +177,7 @@ class Server:
             token=self._token,
             origins=self._origins,
             pages=self._pages,
+            viewer=self._viewer,
             has_room=self._has_room,
             attend=self._attend_web,
         )

@@ -19,6 +19,7 @@ from ._connection import Gone
 from ._protocol import matches
 from ._service import Service
 from ._sound import Binary
+from ._viewing import EVENTS, PAGE, Viewer, attend_page
 
 Page = Callable[[], tuple[str, str]]
 """Gives the content type and the text."""
@@ -76,6 +77,7 @@ class Web:
         token: str | None,
         origins: Collection[str],
         pages: Mapping[str, Page],
+        viewer: Viewer | None,
         has_room: Callable[[], bool],
         attend: Callable[[WebTransport, bool], Awaitable[None]],
     ) -> None:
@@ -83,6 +85,7 @@ class Web:
         self._token = token
         self._origins = {origin.lower().rstrip("/") for origin in origins}
         self._pages = pages
+        self._viewer = viewer
         self._has_room = has_room
         self._attend = attend
         self._sockets = 0
@@ -123,7 +126,12 @@ class Web:
 
     async def _handle(self, socket: ServerConnection) -> None:
         assert socket.request is not None
-        await self._attend(WebTransport(socket), self._bears_token(socket.request))
+        transport, trusted = WebTransport(socket), self._bears_token(socket.request)
+        if self._viewer is not None and socket.request.path == EVENTS:
+            token, grace = None if trusted else self._token, self._service.limits.grace
+            await attend_page(self._viewer, transport, token=token, patience=grace)
+        else:
+            await self._attend(transport, trusted)
 
     def _bears_token(self, request: Request) -> bool:
         if self._token is None:
@@ -151,6 +159,8 @@ class Web:
         if not all(origin_allowed(each, host, self._origins) for each in headers.get_all("Origin")):
             text = "pages of this origin may not connect; name it with --allow-origin"
             return refuse("origin", HTTPStatus.FORBIDDEN, text)
+        if self._viewer is not None and path == PAGE and not upgrade:
+            return _page(socket, self._viewer.page)  # it is empty, and asks for the token itself
         # A browser cannot set the header on a WebSocket, so it may send the token as a message.
         if not self._bears_token(request) and ("Authorization" in headers or not upgrade):
             return refuse("token", HTTPStatus.UNAUTHORIZED, "the token is missing or wrong")
@@ -160,9 +170,15 @@ class Web:
                 None if self._has_room() else refuse("limit", HTTPStatus.SERVICE_UNAVAILABLE, text)
             )
         if path not in self._pages:
-            return socket.respond(HTTPStatus.NOT_FOUND, f"try /health, {', '.join(self._pages)}\n")
-        kind, text = self._pages[path]()
-        response = socket.respond(HTTPStatus.OK, text)
-        del response.headers["Content-Type"]
-        response.headers["Content-Type"] = kind
-        return response
+            known = ["/health", *self._pages, *([PAGE] if self._viewer else [])]
+            return socket.respond(HTTPStatus.NOT_FOUND, f"try {', '.join(known)}\n")
+        return _page(socket, self._pages[path])
+
+
+def _page(socket: ServerConnection, page: Page) -> Response:
+    kind, text = page()
+    response = socket.respond(HTTPStatus.OK, text)
+    del response.headers["Content-Type"]
+    response.headers["Content-Type"] = kind
+    response.headers["X-Frame-Options"] = "DENY"
+    return response

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Set
+from collections.abc import Callable, Mapping, Set
 from typing import Any
 
 from .._registry import describe
@@ -78,7 +78,7 @@ def _own(value: object) -> Mapping[str, object] | None:
     return None if hook is None else dict(hook(value))
 
 
-def _label(value: object) -> str:
+def _label(value: object, *, listed: bool = False) -> str:
     if (own := _own(value)) is not None:
         return str(own.get("label", type(value).__name__))
     if isinstance(value, Translation):
@@ -90,8 +90,8 @@ def _label(value: object) -> str:
         return value.label
     if isinstance(value, float):
         return f"{value:.3g}"
-    if type(value) in (tuple, list) and isinstance(value, Iterable):
-        return ", ".join(dict.fromkeys(map(_label, itertools.islice(value, _ITEMS))))
+    if isinstance(value, tuple | list) and _fields(value) is None and not listed:
+        return ", ".join(dict.fromkeys(_label(item, listed=True) for item in value[:_ITEMS]))
     return str(value)
 
 

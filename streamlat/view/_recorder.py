@@ -77,14 +77,18 @@ class Recorder:
         self._full = False
         self.explainer = Explainer(self._numbers, self._stages, emit)
         nodes = utterance._settings.pipeline._nodes.values()
-        layers = [(FEED, WORDS), *((node.name, node.kind.produces) for node in nodes)]
+        stages = [
+            {"name": node.name, "layer": layer, "explains": hasattr(node.kind, "_view_why_not_")}
+            for node in nodes
+            if (layer := node.kind.produces)
+        ]
         emit(
             {
                 "type": "trace",
                 "version": VERSION,
                 "id": utterance.id,
                 "pack": utterance._settings.pack.name,
-                "stages": [{"name": name, "layer": layer} for name, layer in layers if layer],
+                "stages": [{"name": FEED, "layer": WORDS, "explains": False}, *stages],
             }
         )
         utterance.listen(self._hear)

@@ -42,7 +42,9 @@ class View {
   add(run, open) {
     const { id, stream, pack } = run.header;
     this.runs.push(run);
-    $("utterances").append(h("option", [stream && `stream ${stream}`, id, pack].filter(Boolean).join(" · ")));
+    $("utterances").append(
+      h("option", [stream && `stream ${stream}`, id, pack].filter(Boolean).join(" · ")),
+    );
     if (this.live && this.runs.length > MAX_LIVE_RUNS) {
       const oldest = this.runs[0] === this.run ? 1 : 0;
       this.runs.splice(oldest, 1);
@@ -120,7 +122,13 @@ class View {
   drawReading(reply) {
     if (reply === this.reply) return;
     this.reply = reply;
-    const { source = "", translation = "", stable = translation, acts = [], times = [] } = reply ?? {};
+    const {
+      source = "",
+      translation = "",
+      stable = translation,
+      acts = [],
+      times = [],
+    } = reply ?? {};
     const spans = times.map((time) => {
       const text = [time.start, time.end].filter(Boolean).join(" to ") || time.text;
       return h(time.free ? "span.note" : "s.note", { title: time.text }, text.replaceAll("T", " "));
@@ -149,7 +157,8 @@ class View {
   onKey(event) {
     const { target, key } = event;
     const altGraph = event.getModifierState("AltGraph"); // brackets, on many keyboards
-    if (((event.ctrlKey || event.metaKey) && !altGraph) || target.matches("#say, #token, select")) return;
+    if (((event.ctrlKey || event.metaKey) && !altGraph) || target.matches("#say, #token, select"))
+      return;
     if (key === " " && target.matches("button, summary, [type=checkbox]")) return;
     const actions = {
       " ": () => this.player.toggle(),

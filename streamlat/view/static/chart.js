@@ -33,8 +33,10 @@ class Chart {
   arrange() {
     const { run, show } = this.view;
     const room = this.element.clientWidth - GUTTER - 2 * NARROWEST - 1;
-    const [narrow, wide] = run.timed ? [110, 420] : [64, 150];
-    const fitting = run.over ? Math.min(wide, Math.max(narrow, room / (run.length || 1))) : wide / 2;
+    const [narrow, wide] = run.timed ? [120, 420] : [64, 150];
+    const fitting = run.over
+      ? Math.min(wide, Math.max(narrow, room / (run.length || 1)))
+      : wide / 2;
     this.scale = Math.min(fitting * this.zoom, WIDEST / (run.length || 1));
     const { bands, width, height } = layOut(run, this.scale, show);
     this.boxes = new Map(bands.flatMap((band) => band.boxes.map((box) => [box.edge, box])));
@@ -97,7 +99,11 @@ class Chart {
         newest: edge === newest,
         inhibited: now.extent.penalty > 0,
       };
-      this.place(box, now, Object.keys(marks).filter((mark) => marks[mark]));
+      this.place(
+        box,
+        now,
+        Object.keys(marks).filter((mark) => marks[mark]),
+      );
     }
     for (const edge of stale) {
       this.elements.get(edge).remove();
@@ -128,7 +134,7 @@ class Chart {
     const { start, end, cost } = now.extent;
     const width = Math.max(NARROWEST, (end - start) * this.scale) - 1;
     Object.assign(element.style, { left: `${this.x(start)}px`, width: `${width}px` });
-    const words = edge.sources.length ? [(edge.words ??= wordsOf(edge))] : [];
+    const words = edge.sources.length ? [wordsOf(edge)] : [];
     const about = `${edge.layer.layer}, ${now.state}, cost ${fixed(cost)}`;
     element.title = [edge.label, ...words, about].join("\n");
     element.ariaLabel = element.title;
@@ -145,11 +151,14 @@ class Chart {
       body.style.left = `${offset(first)}px`;
       body.style.right = `${(end - last) * this.scale}px`;
     }
-    const pins = [onsets, times].filter((side) => side.length > 1).flat().map((time) => {
-      const pin = h("i.pin");
-      pin.style.left = `${offset(time)}px`;
-      return pin;
-    });
+    const pins = [onsets, times]
+      .filter((side) => side.length > 1)
+      .flat()
+      .map((time) => {
+        const pin = h("i.pin");
+        pin.style.left = `${offset(time)}px`;
+        return pin;
+      });
     return [body, ...pins];
   }
 
@@ -226,12 +235,15 @@ class Chart {
     const at = this.boxes.get(this.cursor);
     const middle = (box) => (box.left + box.right) / 2;
     const aside = (box) => Math.max(0, box.left - middle(at), middle(at) - box.right);
-    const along = (sign) => (box) => box.top === at.top ? sign * (box.left - at.left) : 0;
+    const along = (sign) => (box) => (box.top === at.top ? sign * (box.left - at.left) : 0);
     const across = (sign) => (box) =>
       sign * (box.top - at.top) > 0 ? sign * (box.top - at.top) + 4 * aside(box) : 0;
     const ways = { Left: along(-1), Right: along(1), Up: across(-1), Down: across(1) };
     const distance = at ? ways[event.key.slice(5)] : (box) => box.top * WIDEST + box.left;
-    const next = least(this.shown.filter((box) => distance(box) > 0), distance);
+    const next = least(
+      this.shown.filter((box) => distance(box) > 0),
+      distance,
+    );
     if (next) this.moveTo(next.edge);
   }
 }

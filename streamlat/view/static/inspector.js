@@ -11,9 +11,9 @@ const KEYS = [
   ["Esc", "select nothing"],
 ];
 const LEGEND = [
-  ["live.chosen", "the translation rests on it"],
-  ["live", "a rival"],
-  ["live.thin", "a rival in a crowded layer"],
+  ["live.chosen", "the result rests on it"],
+  ["live", "any other edge"],
+  ["live.thin", "the same, in a crowded layer"],
   ["live.hyper", "a hyperedge, with a pin at each end"],
   ["live.inhibited", "inhibited"],
   ["pruned", "pruned by a beam"],
@@ -22,9 +22,10 @@ const LEGEND = [
 
 function inspect(view) {
   const { run, selected, second } = view;
-  const link = (edge) => {
+  const link = (edge, withWords) => {
     const title = `${edge.layer.layer}: ${wordsOf(edge)}`;
-    const button = h("button.chip", { title, onclick: () => view.visit(edge) }, edge.label);
+    const words = withWords && edge.sources.length > 0 && h("span.faint", " ", wordsOf(edge));
+    const button = h("button.chip", { title, onclick: () => view.visit(edge) }, edge.label, words);
     button.style.setProperty("--hue", edge.layer.hue);
     return button;
   };
@@ -39,9 +40,15 @@ function help() {
   };
   return [
     h("h2", "Click on an edge"),
-    h("div.table", LEGEND.flatMap(([classes, text]) => [sample(classes), h("span", text)])),
+    h(
+      "div.table",
+      LEGEND.flatMap(([classes, text]) => [sample(classes), h("span", text)]),
+    ),
     h("h3", "keys"),
-    h("div.table", KEYS.flatMap(([key, text]) => [h("kbd", key), h("span", text)])),
+    h(
+      "div.table",
+      KEYS.flatMap(([key, text]) => [h("kbd", key), h("span", text)]),
+    ),
   ];
 }
 
@@ -51,16 +58,21 @@ function aboutEdge(view, edge, link) {
   const { extent } = now ?? edge.history[0];
   const costOf = (each) => (run.stateOf(each, position) ?? each.history[0]).extent.cost;
   const inherited = edge.sources.reduce((sum, source) => sum + costOf(source), 0);
-  const own = Math.round((extent.cost - extent.penalty - inherited) * 100) / 100 + 0;
+  const own = Math.round((extent.cost - extent.penalty - inherited) * 100) / 100 || 0; // never -0
   const times = (values) => [...new Set(values)].join(", ");
   const field = (name, text) => h("div.field", h("b", name), h("span", text));
   const unit = run.timed ? " s" : "";
-  const costs = `${fixed(extent.cost)} = ${fixed(own || 0)} own + ${fixed(inherited)} parts` +
+  const costs =
+    `${fixed(extent.cost)} = ${fixed(own)} own + ${fixed(inherited)} parts` +
     (extent.penalty ? ` + ${fixed(extent.penalty)} penalty` : "");
   const origin = (each, depth) => {
     const line = [link(each), h("span.faint", ` ${each.layer.layer}, ${fixed(costOf(each))}`)];
     if (!each.sources.length) return h("div.leaf", line);
-    const parts = () => h("div.below", each.sources.map((source) => origin(source, depth + 1)));
+    const parts = () =>
+      h(
+        "div.below",
+        each.sources.map((source) => origin(source, depth + 1)),
+      );
     return unfolding(h("span", line), depth < 12, parts);
   };
   const history = edge.history.map(({ at, record, extent }) => {
@@ -68,7 +80,9 @@ function aboutEdge(view, edge, link) {
     const jump = h("button.plain", { onclick: () => view.seek(at) }, step);
     return h("div", jump, ` ${happening(record)}`, h("span.faint", `, cost ${fixed(extent.cost)}`));
   });
-  const title = h("h2.titled", edge.label, h("small", ` ${edge.layer.layer}, `, now?.state ?? "to come"));
+  const uses = edge.uses.slice(0, 60).map((use) => link(use, true));
+  const state = h("small", ` ${edge.layer.layer}, `, now?.state ?? "to come");
+  const title = h("h2.titled", edge.label, state);
   title.style.setProperty("--hue", edge.layer.hue);
   return [
     title,
@@ -81,9 +95,12 @@ function aboutEdge(view, edge, link) {
       ? h("section.value", drawValue(run, edge.value))
       : null,
     edge.sources.length > 0 &&
-      h("section.origin", h("h3", "made from"), edge.sources.map((source) => origin(source, 0))),
-    edge.uses.length > 0 &&
-      h("section", h("h3", "part of"), h("div.chips", edge.uses.slice(0, 60).map(link))),
+      h(
+        "section.origin",
+        h("h3", "made from"),
+        edge.sources.map((source) => origin(source, 0)),
+      ),
+    edge.uses.length > 0 && h("section", h("h3", "part of"), h("div.chips", uses)),
     h("section", h("h3", "history"), history),
   ];
 }

@@ -48,7 +48,7 @@ function boxOf(run, edge, scale, show) {
   if (history[0].state === "pruned" && !show.pruned) return null;
   let [left, right] = [Infinity, 0];
   for (const { extent } of history) {
-    left = Math.min(left, GUTTER + extent.start * scale);
+    left = Math.min(left, GUTTER + Math.max(0, extent.start) * scale);
     right = Math.max(right, GUTTER + extent.end * scale, left + NARROWEST);
   }
   const gone = /revoked|woken/.test(history.at(-1).state) && !show.revoked;
@@ -72,8 +72,10 @@ function pack(boxes) {
     const cells = [];
     for (let cell = box.left >> 8; cell <= box.right >> 8; cell++) cells.push(cell);
     const collides = (other) =>
-      other.solidLeft < box.solidRight - 0.5 && box.solidLeft < other.solidRight - 0.5 &&
-      other.from <= box.to && box.from <= other.to;
+      other.solidLeft < box.solidRight - 0.5 &&
+      box.solidLeft < other.solidRight - 0.5 &&
+      other.from <= box.to &&
+      box.from <= other.to;
     box.row = rows.findIndex((row) => !cells.some((cell) => row.get(cell)?.some(collides)));
     if (box.row < 0) box.row = rows.push(new Map()) - 1;
     const row = rows[box.row];

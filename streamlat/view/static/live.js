@@ -12,8 +12,11 @@ class Live {
     this.count = 0;
     $("live").hidden = false;
     $("say").oninput = () => this.type();
-    $("say").onkeydown = (event) => event.key === "Enter" && !event.isComposing && this.end();
-    $("token").onkeydown = (event) => event.key === "Enter" && this.watch();
+    const onEnter = (action) => (event) => {
+      if (event.key === "Enter" && !event.isComposing) action();
+    };
+    $("say").onkeydown = onEnter(() => this.end());
+    $("token").onkeydown = onEnter(() => this.watch());
     this.watch();
   }
 
@@ -75,9 +78,9 @@ class Live {
       changed ||= run === view.run;
       if (record.type === "why") view.inspected = null;
     }
-    if (!changed) return;
-    if (atEnd || !view.position) view.seek(Infinity);
-    view.relayout();
+    if (changed && (atEnd || !view.position)) view.seek(Infinity);
+    if (changed) view.relayout();
+    this.follow();
   }
 
   begin(number, header) {
@@ -87,9 +90,14 @@ class Live {
       return true;
     };
     this.runs.set(number, run);
-    const { run: shown } = this.view;
-    const free = !shown || ($("follow").checked && shown.over && !this.view.selected);
-    this.view.add(run, free || header.id === this.mine);
+    this.view.add(run, !this.view.run || header.id === this.mine);
+  }
+
+  /** Turn to the newest utterance, unless the one in sight goes on or is being looked into. */
+  follow() {
+    const { view } = this;
+    const done = view.run?.over && view.position >= view.run.events.length && !view.selected;
+    if ($("follow").checked && done && view.run !== view.runs.at(-1)) view.open(view.runs.at(-1));
   }
 
   /** The server answers only for the last utterances that ended. */
@@ -110,6 +118,7 @@ class Live {
       this.speaker = this.connect(".", (reply) => reply.type === "error" && status(reply.message));
     }
     if (this.typed === null) {
+      $("follow").checked = false;
       this.mine = this.typed = `typed ${++this.count}`;
       this.speaker.post({ type: "start", id: this.typed, pack: $("packs").value || undefined });
     }

@@ -3,6 +3,7 @@
 
 const STATES = { pruned: "pruned", revoked: "revoked", woken: "woken" };
 const SIGNALS = new Set(["advanced", "committed", "rewound", "ended", "partial", "final"]);
+const RESULT = ["translations", "frames", "confidence"];
 const SECONDS_A_WORD = 0.4;
 const HUES = [215, 35, 5, 160, 265, 195, 325, 95, 240, 20];
 
@@ -37,7 +38,8 @@ class Run {
     else if (type === "closed") this.over = true;
     else if (SIGNALS.has(type)) this.takeSignal(record);
     else if (type === "added" || type === "pruned") this.takeEdge(record);
-    else if (/^(changed|inhibited|kept|restored|revoked|woken)$/.test(type)) this.takeChange(record);
+    else if (/^(changed|inhibited|kept|restored|revoked|woken)$/.test(type))
+      this.takeChange(record);
   }
 
   takeEdge(record) {
@@ -56,8 +58,8 @@ class Run {
     const edge = this.edges.get(record.edge);
     if (!edge) return;
     this.push(record, edge.layer === this.layers[0] && record.type !== "revoked");
-    const extent = record.type in { revoked: 1, woken: 1 } ? edge.history.at(-1).extent : record;
     const state = STATES[record.type] ?? "live";
+    const extent = state === "revoked" || state === "woken" ? edge.history.at(-1).extent : record;
     edge.history.push({ at: this.events.length, state, extent, record });
     this.length = Math.max(this.length, extent.end);
   }
@@ -103,10 +105,12 @@ class Run {
     return { from: step.at, to: this.steps[index]?.at ?? this.events.length, seconds };
   }
 
-  /** The edges on which the translation rests at a position. */
+  /** The edges on which the result rests at a position. */
   chosen(position) {
-    const last = this.layers.findLast((layer) => layer.layer === "translations");
-    return below(last?.edges.filter((e) => this.stateOf(e, position)?.state === "live") ?? []);
+    const edges = RESULT.flatMap(
+      (name) => this.layers.findLast((l) => l.layer === name)?.edges ?? [],
+    );
+    return below(edges.filter((edge) => this.stateOf(edge, position)?.state === "live"));
   }
 
   when(time) {
@@ -147,7 +151,10 @@ function below(edges) {
 
 /** The words under an edge, in their order. */
 function wordsOf(edge) {
+  if (edge.words) return edge.words;
   const words = [...below([edge])].filter((each) => !each.sources.length);
   words.sort((a, b) => a.history[0].extent.start - b.history[0].extent.start);
-  return words.map((word) => word.label).join(" ");
+  const labels = words.map((word) => word.label);
+  if (labels.length > 60) labels.splice(30, labels.length - 60, "…");
+  return (edge.words = labels.join(" "));
 }

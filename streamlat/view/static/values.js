@@ -25,7 +25,9 @@ const DRAWINGS = {
   },
 
   term({ head, roles }, run) {
-    const rows = roles.map(([role, value]) => h("div", h("span.role", role), " ", drawValue(run, value)));
+    const rows = roles.map(([role, value]) =>
+      h("div", h("span.role", role), " ", drawValue(run, value)),
+    );
     return h("span.term", h("span.head", head), rows.length > 0 && h("div.below", rows));
   },
 
@@ -36,10 +38,12 @@ const DRAWINGS = {
   },
 
   record({ fields, more }, run) {
-    const rows = fields.filter(([, value]) => !isEmpty(value)).map(([name, value]) => {
-      const large = typeof value === "object" && value.kind !== "list";
-      return h(large ? "div.field.large" : "div.field", h("b", name), drawValue(run, value));
-    });
+    const rows = fields
+      .filter(([, value]) => !isEmpty(value))
+      .map(([name, value]) => {
+        const large = typeof value === "object" && value.kind !== "list";
+        return h(large ? "div.field.large" : "div.field", h("b", name), drawValue(run, value));
+      });
     return h("div.record", rows, more > 0 && h("div.faint", `and ${more} more`));
   },
 
