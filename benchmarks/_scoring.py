@@ -1,8 +1,8 @@
 """Score an interpreter on cases, as `streamlat eval` does."""
 
+from streamlat.cli._collector import calm_the_collector
 from streamlat.cli._eval_cases import read_cases
 from streamlat.cli._eval_scores import Scores
-from streamlat.cli._collector import calm_the_collector
 
 NOW = "2027-03-03T08:00"
 COLUMNS = {

@@ -1,6 +1,6 @@
 """Quality against time: translate lattices under ever shorter deadlines, and plot the result.
 
-python benchmarks/anytime.py SET FOLDER PLOT.svg, where SET has the translations of FOLDER's lattices.
+python benchmarks/anytime.py SET FOLDER PLOT.svg, where SET translates FOLDER's lattices.
 """
 
 import sys

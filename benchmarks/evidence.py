@@ -1,6 +1,6 @@
 """What reading the lattice gains, what each source of evidence adds, and what confidence tells.
 
-python benchmarks/evidence.py DATA, where DATA has text/scripted.jsonl, speech/de and speech/de-real.
+python benchmarks/evidence.py DATA, which has text/scripted.jsonl, speech/de and speech/de-real.
 """
 
 import json

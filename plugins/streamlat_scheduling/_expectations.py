@@ -1,4 +1,4 @@
-"""Feedback from meanings to words (Amtrup 4.11.1): favour what is expected, doubt what cannot be."""
+"""Feedback from meanings to words (Amtrup 4.11.1): favour the expected, doubt the impossible."""
 
 from __future__ import annotations
 

@@ -71,7 +71,9 @@ PipelineOption = Annotated[
 ]
 WithOption = Annotated[
     list[str] | None,
-    typer.Option("--with", metavar="PLUGIN", help="Add a stage: NAME[,key=value] or file.py:Class."),
+    typer.Option(
+        "--with", metavar="PLUGIN", help="Add a stage: NAME[,key=value] or file.py:Class."
+    ),
 ]
 
 

@@ -1,4 +1,4 @@
-"""Count the time spent on an utterance, and narrow the search when it runs short (Amtrup 4.11.2)."""
+"""Count the time spent on an utterance, and narrow the search as it runs out (Amtrup 4.11.2)."""
 
 from __future__ import annotations
 

@@ -64,7 +64,7 @@ def test_on_a_terminal_the_words_stay_text():
     with subprocess.Popen(args, stdout=theirs, env=os.environ | {"TERM": "xterm"}) as child:
         os.close(theirs)
         shown = b""
-        with open(ours, "rb", buffering=0) as screen, pytest.raises(OSError):  # noqa: PT011, PT012
+        with os.fdopen(ours, "rb", buffering=0) as screen, pytest.raises(OSError):  # noqa: PT011, PT012
             while True:
                 shown += screen.read(4096)
     assert child.returncode == 0
