@@ -25,8 +25,8 @@ _MOST_HMMS = 5000
 class PocketSphinx(Recognizer):
     """`model` is a folder with an acoustic model, a dictionary and a language model, or "pack".
 
-    With the bundled model, the pack's n-gram model guides the guesses, which makes them four times
-    as fast. The lattice comes from the general model, since the pack's then adds more by rescoring
+    With the bundled model, the pack's n-gram model guides the guesses, which makes them much
+    faster. The lattice comes from the general model, since the pack's then adds more by rescoring
     it. "pack" lets it guide both.
     """
 

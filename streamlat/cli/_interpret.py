@@ -95,7 +95,7 @@ def interpret(
     with contextlib.ExitStack() as stack:
         sides = {}
         for code, pack in zip(codes, loaded, strict=True):
-            own = [*_meant_for(code, codes, stages), *written]
+            own: list[StageSpec | str] = [*_meant_for(code, codes, stages), *written]
             *_, recognizer = None, *_meant_for(code, codes, recognizers)
             sides[code] = Side(
                 code,

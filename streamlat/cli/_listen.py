@@ -123,12 +123,10 @@ async def _until_interrupted(sound: Audio, pacer: Pacer) -> AsyncIterator[bytes]
     samples = 0
     with a.interruption() as interrupted:
         await pacer.wait(0.0)
-        async for block in as_they_come(sound.blocks):
+        async for block in as_they_come(sound.until(interrupted)):
             samples += len(block) // 2
             await pacer.wait(samples / sound.rate)
             yield block
-            if interrupted():
-                return
 
 
 async def _show(

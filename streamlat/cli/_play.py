@@ -117,8 +117,11 @@ async def show(
         else isinstance(given, Lattice) and given.seconds
     )
     unit = "s" if timed else "words"
+    # A recognizer's times count from the start of its stream.
+    origin = result.fragments[0].start if recording and result.fragments else 0.0
+    lag = average_lagging(messages, origin)
     print(
         f"        final {1000 * result.stats.wait:.0f} ms after the last word, "
-        f"erasure {erasure(messages):.2f}, average lagging {average_lagging(messages):.2f} {unit}",
+        f"erasure {erasure(messages):.2f}, average lagging {lag:.2f} {unit}",
         file=sys.stderr,
     )

@@ -82,10 +82,8 @@ def hearing_of(
                     print("Listening. Ctrl-C stops.", file=sys.stderr, flush=True)
                 elif speed is None and sys.stderr.isatty() and (audio.seconds or 0) > _LONG:
                     advance = bar.enter_context(progress_bar("Seconds heard", audio.seconds))
-                for block in audio.blocks:
+                for block in audio.until(stopped):
                     yield block
-                    if stopped():
-                        return
                     if advance is not None:
                         advance(len(block) / 2 / audio.rate)
 

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import contextlib
 import importlib
+import queue
 import re
 import shutil
 import struct
 import sys
 import tempfile
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
 from importlib.util import find_spec
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -18,6 +20,8 @@ from .._errors import InputError, StreamlatError
 from .._text import name_of
 
 BLOCK_SECONDS = 0.2
+# The blocks that a microphone may be ahead: two minutes.
+_MOST_WAITING = 600
 RATES = range(1_000, 384_001)
 _REMEDY = "convert it with `ffmpeg -i FILE -ac 1 -c:a pcm_s16le out.wav`"
 MICROPHONE = "mic:"
@@ -36,6 +40,17 @@ class Audio(NamedTuple):
     """Little-endian samples. Taking the next block may have to wait."""
     seconds: float | None = None
     """How long it lasts, if that is known."""
+    stop: Callable[[], None] | None = None
+    """For a microphone: record no more. What it has recorded still comes."""
+
+    def until(self, stopped: Callable[[], bool]) -> Iterator[bytes]:
+        """The blocks, up to the moment from which `stopped` holds."""
+        for block in self.blocks:
+            yield block
+            if stopped():
+                if self.stop is None:
+                    return
+                self.stop()
 
 
 def extra(module: str) -> Any:
@@ -57,7 +72,7 @@ def holds_audio(file: str) -> bool:
     """Whether an input begins as sound does, or is named so: then it must not pass for text."""
     try:
         if file == "-":
-            head = sys.stdin.buffer.peek(12)  # type: ignore[attr-defined]
+            head = sys.stdin.buffer.peek(12)  # type: ignore[union-attr]
         elif Path(file).is_file():  # looking into a named pipe would use up its start
             with Path(file).open("rb") as stream:
                 head = stream.read(12)
@@ -185,12 +200,30 @@ def open_microphone(device: str | None, *, rate: int) -> Iterator[Audio]:
             f"the microphone cannot be opened: {error}; `python -m sounddevice` lists the devices"
         ) from None
 
-    def blocks() -> Iterator[bytes]:
+    # A thread keeps reading, since the device would drop what is said while the recognizer works.
+    waiting: queue.Queue[bytes | Exception | None] = queue.Queue(_MOST_WAITING)
+    stopped = threading.Event()
+
+    def capture() -> None:
         try:
-            while True:
-                yield bytes(stream.read(int(rate * BLOCK_SECONDS))[0])
-        except sounddevice.PortAudioError as error:
-            raise StreamlatError(f"the microphone failed: {error}") from None
+            while not stopped.is_set():
+                waiting.put(bytes(stream.read(int(rate * BLOCK_SECONDS))[0]))
+            waiting.put(None)
+        except Exception as error:
+            waiting.put(error)
+
+    def blocks() -> Iterator[bytes]:
+        while (block := waiting.get()) is not None:
+            if isinstance(block, Exception):
+                raise StreamlatError(f"the microphone failed: {block}")
+            yield block
 
     with stream:
-        yield Audio(rate, blocks())
+        (thread := threading.Thread(target=capture, daemon=True)).start()
+        try:
+            yield Audio(rate, blocks(), stop=stopped.set)
+        finally:
+            stopped.set()
+            while waiting.qsize() > _MOST_WAITING // 2:
+                waiting.get()
+            thread.join(5 * BLOCK_SECONDS)

@@ -16,17 +16,18 @@ def erasure(messages: Sequence[Partial | Result]) -> float:
     return erased / max(1, len(shown[-1]))
 
 
-def average_lagging(messages: Sequence[Partial | Result]) -> float:
+def average_lagging(messages: Sequence[Partial | Result], origin: float = 0.0) -> float:
     """How far the words lag behind an interpreter who keeps even pace, as SimulEval defines it.
 
     A word counts as given once it and all before it no longer change. The unit is that of `at`.
+    The utterance began at `origin`.
     """
-    final, length = bare(messages[-1].translation), messages[-1].at
+    final, length = bare(messages[-1].translation), messages[-1].at - origin
     delays = [length] * len(final)
     lasting = len(final)
     for message in reversed(messages):
         lasting = min(lasting, shared(bare(message.translation), final))
-        delays[:lasting] = [message.at] * lasting
+        delays[:lasting] = [message.at - origin] * lasting
     lags = []
     for index, delay in enumerate(delays):
         lags.append(delay - index * length / len(final))

@@ -101,13 +101,16 @@ def microphone(monkeypatch, buzz):
     """A device that hears two words. Ctrl-C comes in the middle of the second."""
     opened, sound = [], io.BytesIO(buzz(0.5, 0.7, 1.5, 1.7).tobytes())
 
+    def interrupts():
+        return signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+
     class Stream(io.BytesIO):
         def __init__(self, **settings):
             opened.append(settings)
 
         def read(self, frames):
             data = sound.read(2 * frames)
-            if 0 < len(data) <= 2 * frames and sound.tell() == len(sound.getvalue()):
+            if data and sound.tell() == len(sound.getvalue()) and interrupts():
                 signal.raise_signal(signal.SIGINT)
             return data, False
 
