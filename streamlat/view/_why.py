@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Callable, Iterator, Mapping
+from typing import Any
 
+from .._registry import describe
 from ..chart import Edge, Vertex
 from ..runtime import Stage
 from ._trace import Record
@@ -61,13 +63,24 @@ class Explainer:
     def _answer(self, left: Edge, right: Edge) -> None:
         reasons = []
         for name in self._judges(left, right):
-            for found in self._stages[name]._view_why_not_(left, right):  # type: ignore[attr-defined]
+            for found in _asked(self._stages[name], left, right):
                 key = name, *found.items()
                 if key not in self._reasons:
                     self._reasons[key] = len(self._reasons)
-                    texts = {k: str(found[k]) for k in ("text", "rule", "place") if k in found}
                     reason = {"type": "reason", "number": self._reasons[key], "stage": name}
-                    self._emit(reason | {"text": "", **texts, "fits": bool(found.get("fits"))})
+                    self._emit(reason | found)
                 reasons.append(self._reasons[key])
         pair = {"left": self._numbers[left], "right": self._numbers[right]}
         self._emit({"type": "why", **pair, "reasons": reasons})
+
+
+def _asked(stage: Any, left: Edge, right: Edge) -> list[Record]:
+    """A stage's reasons. One that fails to give them does not cost the utterance its result."""
+    try:
+        return [
+            {"text": "", "fits": bool(found.get("fits"))}
+            | {key: str(found[key]) for key in ("text", "rule", "place") if key in found}
+            for found in stage._view_why_not_(left, right)
+        ]
+    except Exception as error:
+        return [{"text": f"The stage cannot say: {describe(error)}", "fits": False}]

@@ -61,7 +61,7 @@ def test_a_revision_too_deep_to_undo_gives_new_numbers(record):
 
 
 def test_recording_changes_no_result(record):
-    text = "am Montag kann ich leider nicht"
+    text = "am Montag fährt der Gärtner weg"
     (final,) = of(record(text, pairs=100), "final")
     plain = streamlat.translate(text, now="2027-03-03T08:00").to_dict()
     assert {**final, "stats": 0, "id": 0} == {**plain, "stats": 0, "id": 0}
@@ -84,6 +84,15 @@ def test_a_clash_is_explained_by_rule_and_feature(record):
     assert clashes
     assert all(clash["rule"] and not clash["place"].startswith("/") for clash in clashes)
     assert of(records, "explained") == [{"type": "explained", "all": True}]
+
+
+def test_a_stage_that_cannot_explain_itself_says_so(record):
+    class Mute(Grudge):
+        def _view_why_not_(self, left, right):
+            raise KeyError("no")
+
+    (reason,) = of(record("a b", pairs=9, pipeline=streamlat.Pipeline([Mute])), "reason")
+    assert "KeyError" in reason["text"]
 
 
 def test_answers_stop_at_their_bound(record):
