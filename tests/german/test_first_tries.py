@@ -65,3 +65,7 @@ async def test_a_partial_result_does_not_hold_back_a_denial():
     stream = streamlat.Interpreter().stream("Freitag geht nicht aber Samstag")
     shown = {message.source: message.translation async for message in stream}
     assert shown["Freitag geht nicht"] == "Friday does not work"
+
+
+def test_a_time_in_the_wrong_case_is_still_the_subject(translate):
+    assert translate("passt Ihnen den halben Monat").translation.endswith("month suit you?")
