@@ -46,7 +46,8 @@ class Analysis:
         return next(self._nodes()).term
 
     def _view_(self) -> dict[str, object]:
-        shown = {"structure": self.category, "meaning": self.meaning, "grammar cost": self.cost}
+        shown: dict[str, object] = {"structure": self.category, "meaning": self.meaning}
+        shown["grammar cost"] = self.cost
         if isinstance(self._derivation, Tree) and self._derivation.rule:
             shown["rules"] = self._derivation
         return {"label": self.category.label, **shown}

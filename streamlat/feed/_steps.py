@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -15,6 +16,14 @@ if TYPE_CHECKING:
 
 MAX_WORDS = 10_000
 MAX_CHARACTERS = 200_000
+
+# What recognizers put into their text for other sounds. People bracket real words too, so unlike in
+# a lattice, only these count.
+_NOISE = re.compile(
+    r"[<\[](/?s|unk|sil|eps|nib|hes|spell|noise|unknown|breath|cough|laugh(ter)?|music|smack"
+    r"|silence|inaudible|blank_audio|vocalized-noise|speech)[>\]]|\+\+\w+\+\+",
+    re.IGNORECASE,
+)
 
 
 class Hypothesis(NamedTuple):
@@ -41,8 +50,9 @@ def guess_steps(guess: str | Sequence[Word], language: Language) -> list[Step]:
     if isinstance(guess, str):
         steps = _text_steps(guess, language) if len(guess) <= MAX_CHARACTERS else None
     elif isinstance(guess, Sequence) and all(isinstance(word, Word) for word in guess):
-        size = sum(len(word.text) + 1 for word in guess)
-        steps = _word_steps(guess, language) if size <= MAX_CHARACTERS else None
+        words = [word for word in guess if isinstance(word, Word)]
+        size = sum(len(word.text) + 1 for word in words)
+        steps = _word_steps(words, language) if size <= MAX_CHARACTERS else None
     else:
         raise UsageError(f"expected text, a list of Word or a Lattice, not {guess!r:.60}")
     if steps is None or len(steps) > MAX_WORDS:
@@ -54,7 +64,7 @@ def guess_steps(guess: str | Sequence[Word], language: Language) -> list[Step]:
 
 def _text_steps(text: str, language: Language) -> list[Step]:
     """A step for each word. Time is counted in words."""
-    spoken = " ".join(label for label in text.split() if not _is_noise(label))
+    spoken = " ".join(label for label in text.split() if not _NOISE.fullmatch(label))
     tokens = language.tokens(spoken)
     return _chain((token.text, token.punctuation, i, i + 1) for i, token in enumerate(tokens))
 
@@ -77,10 +87,6 @@ def _word_steps(words: Sequence[Word], language: Language) -> list[Step]:
 def closing_step(steps: Sequence[Step]) -> Step:
     """The step that ends a guess, if it does not end by itself."""
     return steps[-1]._replace(words=(), last=True) if steps else Step(0.0, (), {}, last=True)
-
-
-def _is_noise(label: str) -> bool:
-    return label[0] in "<[+" and spoken_word(label) is None
 
 
 def _chain(words: Iterable[tuple[str, str, float, float]]) -> list[Step]:

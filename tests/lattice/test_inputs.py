@@ -82,7 +82,7 @@ def test_sentences_with_numbers_are_no_lattices(items, text):
         (bytes(range(256)), "binary"),
         (b"utt \0B\xd6\xfd\xb2\x7e", "lattice-copy"),
         (b"PK\3\4", "zip"),
-        (gzip.compress(b"x" * 999)[:-9], "cut off"),
+        (gzip.compress(b"x" * 999, mtime=0)[:-9], "cut off"),
         ("für später".encode("cp850"), "UTF-8"),
         ("завтра".encode("cp1251"), "UTF-8"),
         ("title\n0 ||| a ||| -1\n0 ||| b ||| -2", "damaged lattice"),

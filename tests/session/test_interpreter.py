@@ -129,3 +129,9 @@ def test_a_wrong_file_of_weights_names_the_cause(tmp_path, text, cause):
     (file := tmp_path / "weights.toml").write_text(text)
     with pytest.raises(streamlat.InputError, match=cause):
         Weights.load(file)
+
+
+def test_a_recognizers_noise_marks_go_but_bracketed_words_stay():
+    result = streamlat.translate("<unk> ich komme [noise] am [Freitag] ++UM++ <script>")
+    assert result.source.split()[:4] == ["ich", "komme", "am", "Freitag"]
+    assert "script" in result.translation.lower()
