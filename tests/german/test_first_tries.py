@@ -69,3 +69,8 @@ async def test_a_partial_result_does_not_hold_back_a_denial():
 
 def test_a_time_in_the_wrong_case_is_still_the_subject(translate):
     assert translate("passt Ihnen den halben Monat").translation.endswith("month suit you?")
+
+
+def test_a_repeated_one_is_no_slip(translate):
+    assert translate("Zimmer eins eins").translation.lower().count("one") == 2
+    assert translate("ich brauche ein ein Zimmer").translation == "I need a room."
