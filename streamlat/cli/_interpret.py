@@ -152,6 +152,7 @@ def _script(file: str, sides: Mapping[str, Side]) -> Iterator[Turn]:
     if typed:
         labels = " or ".join(f"`{code}:`" for code in sides)
         print(f"Type a turn, or {labels} to speak one. Ctrl-D ends.", file=sys.stderr)
+    empty = not typed
     for number, line in enumerate(read_lines(file), 1):
         label, colon, text = (part.strip() for part in line.partition(":"))
         side = sides.get(label.lower()) if colon else None
@@ -161,7 +162,10 @@ def _script(file: str, sides: Mapping[str, Side]) -> Iterator[Turn]:
         elif typed and not text:
             yield from _spoken(side, MICROPHONE)
         if side is not None and text:
+            empty = False
             yield side, Utterance(f"turn-{number}", text, file=name, line=number)
+    if empty:
+        raise InputError("it holds no turn; write `LANG: text` on each line", file=name)
 
 
 def _strangeness(side: Side, text: str) -> float:

@@ -81,6 +81,7 @@ def test_a_file_that_is_no_calendar_is_left_alone(talk, tmp_path):
 
 
 def test_wrong_calls(talk, run):
+    assert "holds no turn" in talk("", "de:")[2][0]
     assert "write it as America/New_York" in talk(*AGREED, options=["--zone", "new_york"])[2][0]
     assert "--dialogue" in run("translate", "--text", "ja", "--with", "calendar")[2][0]
     assert "no side speaks 'fr'" in run("interpret", "--with", "fr=piper")[2][0]
