@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import functools
-import os
-import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -62,8 +59,6 @@ class Compiler:
     def __init__(self, manifest: Manifest, on_error: Callable[[GrammarError], None] | None) -> None:
         self.manifest = manifest
         self.cache = Cache(manifest.folder)
-        if on_error is None and os.environ.get("STREAMLAT_SKIP_BAD_FILES"):
-            on_error = functools.partial(print, "skipped:", file=sys.stderr)
         self._on_error = on_error
         self._reported: set[str] = set()
         self._parts: dict[str, Any] = {}

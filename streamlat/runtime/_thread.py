@@ -46,7 +46,7 @@ class ThreadActor(Actor):
     async def close(self) -> None:
         try:
             if self._busy:  # nothing can interrupt a thread, so it cleans up when it is free
-                self._jobs.put(super().close)
+                self._jobs.put(self.stage.on_close)
             else:
                 await self._call(super().close)
         finally:

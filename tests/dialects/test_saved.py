@@ -40,7 +40,7 @@ def save(tmp_path):
         json.dumps(STREAM, indent=0),
         ("\n" + LINES).replace("\n", " \r\n\r\n").encode("cp1252"),
         LINES.encode("utf-16"),
-        gzip.compress(LINES.encode("utf-8-sig")),
+        gzip.compress(LINES.encode("utf-8-sig"), mtime=0),
     ],
     ids=range(9),
 )

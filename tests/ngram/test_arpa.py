@@ -108,7 +108,7 @@ def test_agrees_with_kenlm(order, unknown, tmp_path):
 @pytest.mark.parametrize(
     "data",
     [
-        gzip.compress(SMALL.encode()),
+        gzip.compress(SMALL.encode(), mtime=0),
         SMALL.encode("utf-16"),
         SMALL.encode("utf-8-sig"),
         SMALL.encode("latin-1"),

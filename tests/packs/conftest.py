@@ -12,7 +12,6 @@ TOY = Path(__file__).parent / "toy"
 def folder(tmp_path, monkeypatch):
     """A copy of the toy pack, with an empty cache."""
     monkeypatch.setenv("STREAMLAT_CACHE_DIR", str(tmp_path / "cache"))
-    monkeypatch.delenv("STREAMLAT_SKIP_BAD_FILES", raising=False)
     return Path(shutil.copytree(TOY, tmp_path / "toy"))
 
 
