@@ -32,7 +32,7 @@ _STRAYS = {
 }
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)  # Thousands are unpickled at each start, and slots make that slow.
 class Place:
     """A position in a file. Lines and columns count from 1."""
 

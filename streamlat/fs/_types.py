@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 Sort: TypeAlias = int | frozenset[str | int]
 """What a node may be: a set of types as bits, or a set of strings and numbers."""
 
-CACHE_SIZE = 30_000
+CACHE_SIZE = 20_000
 
 NAME = "*type*"
 SLASH = "*slash*"

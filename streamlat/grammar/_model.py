@@ -24,7 +24,8 @@ class _Compiled(dict[Any, Any]):
         return _Compiled, ()
 
 
-@attrs.frozen
+# Thousands of these records are unpickled at each start, and slots make that slow.
+@attrs.frozen(slots=False)
 class Annotation:
     """What stands in braces after a category. `place` is that of the text's first character."""
 
@@ -32,7 +33,7 @@ class Annotation:
     place: Place
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Example:
     """Words that a rule is meant for, and perhaps their translation."""
 
@@ -41,7 +42,7 @@ class Example:
     place: Place
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Daughter:
     """One item on the right of a rule: a category or else a terminal."""
 
@@ -51,7 +52,7 @@ class Daughter:
     annotation: Annotation | None = None
 
 
-@attrs.frozen(eq=False, repr=False, kw_only=True)
+@attrs.frozen(eq=False, repr=False, kw_only=True, slots=False)
 class Rule:
     """A rule. In `structure`, slot 0 is the mother and slot i + 1 is daughter i."""
 

@@ -10,7 +10,6 @@ from ..fs import Types
 from ..fs._declarations import raise_error
 from ..fs._scanner import Place, Source
 from ._model import Grammar
-from ._nltk import SUFFIXES, read_nltk
 from ._rules import OnError, Paths, as_paths, read_declarations, read_rules, read_source
 
 _STATEMENT = re.compile(r"""(?:\s+|#[^\n]*)*+(?:include|type|macro|goal|skip|rule)\s+[\w"]""")
@@ -18,10 +17,18 @@ _PRODUCTION = re.compile(r"(?:\s+|#[^\n]*)*+(?:%|[^\n:]*->)")
 
 
 def _is_nltk(source: Source) -> bool:
+    from ._nltk import SUFFIXES
+
     name = (source.start.file or "").lower().removesuffix(".gz")
     if name.endswith((".rules", *SUFFIXES)):
         return not name.endswith(".rules")
     return not _STATEMENT.match(source.text) and bool(_PRODUCTION.match(source.text))
+
+
+def _read_nltk(source: Source) -> Grammar:
+    from ._nltk import read_nltk
+
+    return read_nltk(source)
 
 
 def read_types(paths: Paths, *, on_error: OnError | None = None) -> Types:
@@ -45,7 +52,7 @@ def read_grammar(
         if file.suffix.lower() != ".rules" and _is_nltk(source := read_source(file)):
             if len(files) > 1 or types is not None:
                 raise UsageError(f"{file} is in NLTK's notation, so it must be read alone")
-            return read_nltk(source)
+            return _read_nltk(source)
     types = types or read_types(files, on_error=on_error)
     return read_rules(files, types, on_error or raise_error)
 
@@ -55,5 +62,5 @@ def parse_grammar(text: str, *, types: Types | None = None) -> Grammar:
     text = re.sub(r"\r\n?", "\n", unicodedata.normalize("NFC", text.removeprefix("\ufeff")))
     source = Source(text, Place(None, 1, 1))
     if types is None and _is_nltk(source):
-        return read_nltk(source)
+        return _read_nltk(source)
     return read_rules([source], types or read_declarations([source], raise_error), raise_error)

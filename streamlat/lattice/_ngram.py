@@ -11,7 +11,7 @@ from .._text import Readable
 from ._ngram_table import END, UNKNOWN, Table, dump_table, load_table
 
 # A remembered step takes about 170 bytes.
-_MEMO_LIMIT = 100_000
+_MEMO_LIMIT = 25_000
 # Among a word's remembered steps, this non-state holds its cost within its class and its token.
 _ENTRY = -1
 _NOT_WORDS = "a sentence is a sequence of words: pass text.split(), not text"

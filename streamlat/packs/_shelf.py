@@ -47,7 +47,7 @@ class Shelf(_Pages, Generic[V]):
 class Row(_Pages, Generic[V]):
     """A sequence."""
 
-    _PAGE = 4
+    _PAGE = 8
 
     def __init__(self, items: Sequence[V]) -> None:
         super().__init__([items[i : i + self._PAGE] for i in range(0, len(items), self._PAGE)])

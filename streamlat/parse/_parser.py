@@ -227,6 +227,9 @@ class Parser:
             self._graph.forget(is_old)
         if self._head_corner is not None:
             self._head_corner.forget(is_old)
+        if not self._undo:
+            for vertex in old:
+                vertex.clear()
 
     def close(self) -> None:
         """End the parser and free its chart at once. Trees that were handed out stay good."""
