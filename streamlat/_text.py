@@ -38,7 +38,10 @@ _KNOWN_BINARIES = (
         "this is a binary Kaldi archive; turn it into text with `lattice-copy ark:FILE ark,t:-`",
     ),
     (rb"\xd6\xfd\xb2\x7e", "this is a binary OpenFst file; turn it into text with `fstprint`"),
-    (rb"(?s)RIFF....WAVE|fLaC\0|OggS\0|ID3[\x02-\x04]", "this is audio; give it to `streamlat translate`, `play` or `listen`"),
+    (
+        rb"(?s)RIFF....WAVE|fLaC\0|OggS\0|ID3[\x02-\x04]",
+        "this is audio; give it to `streamlat translate`, `play` or `listen`",
+    ),
     (rb"PK\x03\x04", "this is a zip archive or an office document; unpack it, or save it as text"),
     (rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd", "only gzip is unpacked; unpack this file first"),
     (rb"%PDF-\d|\{\\rtf1", "this is a formatted document; save it as plain text"),

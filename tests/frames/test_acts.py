@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from streamlat import GrammarError
+from streamlat import GrammarError, translate
 from streamlat.meaning import Term
 from streamlat_scheduling import DE_EN
 from streamlat_scheduling._cues import Cues
@@ -68,3 +68,8 @@ def test_a_fault_names_its_line(german, tmp_path, text, message):
 def test_every_holiday_word_has_a_date():
     words = (DE_EN.parent / "words" / "times-holidays.words").read_text(encoding="utf-8")
     assert set(re.findall(r"holiday\(name: (\w+)", words)) == holiday_names()
+
+
+def test_what_does_not_take_place_rules_its_day_out():
+    result = translate("das Treffen am Freitag findet nicht statt")
+    assert (result.acts, [time.free for time in result.times]) == (("denial",), [False])
