@@ -42,7 +42,7 @@ class Weights:
     """Added for each stretch of silence or noise."""
     pause: float = _weight(1.0)
     """Added where a fragment spans a pause of half a second, and less for a shorter one."""
-    beam: float = _weight(4.0)
+    beam: float = _weight(2.5)
     """A word enters the chart if the best path through it is at most this far behind."""
 
     def __attrs_post_init__(self) -> None:
