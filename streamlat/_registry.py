@@ -11,7 +11,7 @@ import zlib
 from collections.abc import Iterable
 from pathlib import Path
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, NamedTuple, cast
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ._errors import UsageError
 
@@ -42,7 +42,8 @@ def _installed() -> EntryPoints:
     from importlib.metadata import entry_points
 
     # Python 3.11 gives a mapping, and `select` makes that the list that later versions give.
-    return cast("EntryPoints", entry_points().select())
+    found: EntryPoints = entry_points().select()
+    return found
 
 
 def all_plugins(kind: str) -> list[Plugin]:

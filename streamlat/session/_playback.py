@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import asyncio
+import itertools
 import sys
-from collections.abc import AsyncGenerator, AsyncIterator, Callable, Iterable, Iterator
+import threading
+from collections.abc import AsyncGenerator, AsyncIterator, Callable, Iterable
+from concurrent.futures import Future
 from typing import TYPE_CHECKING, TypeVar
-
-import anyio.to_thread
 
 from .._errors import InputError, LimitError
 from ..feed._guesses import Timetable
@@ -26,15 +28,22 @@ Report = Callable[[InputError], object]
 async def as_they_come(items: Iterable[T]) -> AsyncIterator[T]:
     """Items that may have to be waited for, without holding up the event loop or Ctrl-C."""
 
-    def take(rest: Iterator[T], _stdin: object) -> list[T]:
+    def take(taken: Future[list[T]], _stdin: object) -> None:
         # Python would abort at its exit, were it to close the standard input that this reads.
-        for item in rest:
-            return [item]
-        return []
+        if taken.set_running_or_notify_cancel():
+            try:
+                taken.set_result(list(itertools.islice(rest, 1)))
+            except BaseException as error:
+                taken.set_exception(error)
 
     rest = iter(items)
-    while taken := await anyio.to_thread.run_sync(take, rest, sys.stdin, abandon_on_cancel=True):
-        yield taken[0]
+    while True:
+        taken: Future[list[T]] = Future()
+        # Python waits for a pool's threads at its exit, and this one may never return.
+        threading.Thread(target=take, args=(taken, sys.stdin), daemon=True).start()
+        if not (found := await asyncio.wrap_future(taken)):
+            return
+        yield found[0]
 
 
 async def paced(

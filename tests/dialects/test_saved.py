@@ -6,6 +6,7 @@ import pickle
 import signal
 import subprocess
 import sys
+import time
 
 import pytest
 
@@ -103,6 +104,7 @@ def test_a_pipe_is_answered_while_it_is_open_and_ctrl_c_ends_it_quietly():
         child.stdin.write('{"text": "am Sonntag"}\n{"partial": "ja"}\n')
         assert json.loads(child.stdout.readline())["type"] == "final"
         assert json.loads(child.stdout.readline())["source"] == "ja"
+        time.sleep(0.3)  # so that it is waiting for input again
         child.send_signal(signal.SIGINT)
         assert child.wait(20) == 130
         assert "Error" not in child.stderr.read()
