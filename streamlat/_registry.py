@@ -42,7 +42,8 @@ def _installed() -> EntryPoints:
     from importlib.metadata import entry_points
 
     # Python 3.11 gives a mapping, and `select` makes that the list that later versions give.
-    found: EntryPoints = entry_points().select()
+    given: Any = entry_points()
+    found: EntryPoints = given.select()
     return found
 
 

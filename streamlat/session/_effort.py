@@ -10,7 +10,7 @@ from time import perf_counter
 from ..runtime import Context
 
 # The share of a deadline that is kept for translating what was understood.
-_RESERVE = 0.12
+_RESERVE = 0.22
 # Load shedding starts when so many seconds of input wait, and is complete at so many.
 _BACKLOG = (0.5, 4.0)
 # Short of time, the search still follows one path and finds its phrases.
