@@ -36,7 +36,7 @@ class Writer:
         await self._run.rewind(step, words.values())
 
 
-def shared_steps(old: Sequence[Step], new: Sequence[Step]) -> int:
-    """How many steps two readings of an utterance begin with in common."""
+def shared(old: Sequence[object], new: Sequence[object]) -> int:
+    """How many steps, or words, two readings of an utterance begin with in common."""
     differing = (i for i, (a, b) in enumerate(zip(old, new, strict=False)) if a != b)
     return next(differing, min(len(old), len(new)))

@@ -1,6 +1,5 @@
 """Word graphs: read, measure, search, reduce, write and draw them."""
 
-import importlib
 from typing import TYPE_CHECKING
 
 from ._build import build
@@ -109,13 +108,9 @@ __all__ = [
 ]
 
 if not TYPE_CHECKING:
+    from .._lazy import load_on_use as _load_on_use
 
-    def __getattr__(name: str) -> object:
-        for home, names in _HOMES.items():
-            if name in names:
-                value = globals()[name] = getattr(importlib.import_module(home, __name__), name)
-                return value
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    __getattr__ = _load_on_use(__name__, _HOMES)
 
     def __dir__() -> list[str]:
         return __all__

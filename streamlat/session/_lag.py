@@ -5,8 +5,9 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 
+from ..feed._writer import shared
 from ._result import Partial, Result
-from ._stability import bare, shared
+from ._stability import bare
 
 
 def erasure(messages: Sequence[Partial | Result]) -> float:

@@ -7,6 +7,7 @@ from collections import deque
 from typing import Literal
 
 from .._errors import UsageError
+from ..feed._writer import shared
 from ._reading import Reading
 
 Policy = Literal["settled"] | int
@@ -87,12 +88,6 @@ class Stability:
         if recent[0][0] > heard - self._patience:
             return 0
         return min(shared(earlier, words) for _, earlier in recent)
-
-
-def shared(old: list[str], new: list[str]) -> int:
-    """How many words the two begin with in common."""
-    differing = (i for i, (a, b) in enumerate(zip(old, new, strict=False)) if a != b)
-    return next(differing, min(len(old), len(new)))
 
 
 def bare(text: str) -> list[str]:

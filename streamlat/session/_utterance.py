@@ -15,7 +15,7 @@ from ..feed import Word
 from ..feed._decoder import Decoder
 from ..feed._lattices import GrowingLattice, WholeLattice
 from ..feed._steps import Step, closing_step, guess_steps
-from ..feed._writer import Writer, shared_steps
+from ..feed._writer import Writer, shared
 from ..lattice import Lattice
 from ..runtime import Context
 from ..runtime._pipeline import FEED
@@ -91,7 +91,7 @@ class Utterance:
         steps = list(self._steps_of(guess)[0])
         self._context._enough = False
         old, self._guess, self._growing, self._decoder = self._guess, steps, None, None
-        same = shared_steps(old or (), steps)
+        same = shared(old or (), steps)
         if self._run is not None and (old is None or not self._run.layers.journal.reaches(same)):
             await self._discard(self._run)
             old, same = None, 0
