@@ -8,7 +8,7 @@ from ._errors import GrammarError, InputError, LimitError, StageError, Streamlat
 
 if TYPE_CHECKING:
     from .chart import Edge
-    from .feed import Word
+    from .feed._word import Word
     from .runtime import Codec, Context, Pipeline, Stage, StageSpec, Weights
     from .session._clock import Clock, VirtualClock
     from .session._follower import follow
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 # These load when first used, so that `import streamlat` costs next to nothing.
 _HOMES = {
     ".chart": ["Edge"],
-    ".feed": ["Word"],
+    ".feed._word": ["Word"],
     ".runtime": ["Codec", "Context", "Pipeline", "Stage", "StageSpec", "Weights"],
     ".session._clock": ["Clock", "VirtualClock"],
     ".session._follower": ["follow"],

@@ -87,9 +87,9 @@ class Reader:
         self._open = self._heard = False
         self._ended_itself = False
 
-    def opens(self, head: Sequence[Message]) -> bool:
+    def detects_file(self, head: Sequence[Message]) -> bool:
         """Whether a file that begins with these is a stream of messages."""
-        return any(dialect.opens(head) for _, dialect in self._dialects)
+        return any(dialect.detects_file(head) for _, dialect in self._dialects)
 
     def read(self, message: Message) -> list[Event]:
         """The events in a message. After an `InputError` all is as it was."""
@@ -148,7 +148,7 @@ class Reader:
     def _understand(self, message: Message) -> tuple[Dialect, list[Event]]:
         for name, dialect in self._dialects:
             try:
-                if dialect.recognises(message):
+                if dialect.detects(message):
                     return dialect, list(dialect.read(message))
             except StreamlatError as error:
                 cause = error.message if isinstance(error, InputError) else str(error)

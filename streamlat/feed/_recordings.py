@@ -140,11 +140,15 @@ def _opens(messages: Iterator[tuple[int, Message | InputError]], *, live: bool) 
             continue
         if not isinstance(message, str):
             # Lines before the first object may be a recognizer's log.
-            return "arcs" not in message and not is_record(message) and Reader().opens([message])
+            return (
+                "arcs" not in message
+                and not is_record(message)
+                and Reader().detects_file([message])
+            )
         head.append(message)
         if live:
             break
-    return bool(head) and Reader().opens(head)
+    return bool(head) and Reader().detects_file(head)
 
 
 def recordings(source: Source) -> Iterator[tuple[int, Recording] | InputError]:

@@ -115,7 +115,7 @@ class Grammar:
             remember(self._skipped, category, found)
         return found
 
-    def respell(self, key: Callable[[str], str]) -> Grammar:
+    def _respelled(self, key: Callable[[str], str]) -> Grammar:
         """The grammar with each terminal replaced by its key, such as its lower case."""
 
         def respelt(rule: Rule) -> Rule:

@@ -86,7 +86,7 @@ def push(lattice: Lattice) -> Lattice:
 
 def _subsets(lattice: Lattice, budget: Budget, *, weighted: bool, merging: bool) -> Lattice:
     """The powerset construction. A state has vertices, each with a cost that is still owed."""
-    leaving, clock = lattice.leaving(), lattice.clock
+    leaving, clock = lattice.leaving(), lattice._clock
     states = [{lattice.start: 0.0}]
     known: dict[Hashable, int] = {}
     # A state's lowest vertex rises along every arc, so this order is topological.

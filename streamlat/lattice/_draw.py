@@ -63,7 +63,7 @@ def _width(text: str) -> float:
 
 
 def _svg(lattice: Lattice, drawn: Sequence[_Drawn], title: str) -> Iterator[str]:
-    clock = lattice.clock
+    clock = lattice._clock
     span = clock[-1] - clock[0] or 1.0
     length = min(span * (360 if lattice.times else 90), 30_000)
 

@@ -152,5 +152,5 @@ class Hypergraph:
 
 def map_times(lattice: Lattice, *, exact: bool = True, max_gap: float | None = None) -> Hypergraph:
     """The lattice's hypergraph. Where it has no times, a vertex's number stands for its time."""
-    mapper = TimeMapper(lattice.clock, max_gap=max_gap)
+    mapper = TimeMapper(lattice._clock, max_gap=max_gap)
     return Hypergraph(lattice, tuple(dict.fromkeys(map(mapper.add, lattice.arcs))), exact)

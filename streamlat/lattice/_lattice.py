@@ -91,7 +91,7 @@ class Lattice:
         return None if self.times is None else self.times[-1] - self.times[self.start]
 
     @property
-    def clock(self) -> Sequence[float]:
+    def _clock(self) -> Sequence[float]:
         """`times`, or for a lattice that has none, each vertex's number."""
         return range(self.vertices) if self.times is None else self.times
 

@@ -49,7 +49,7 @@ def merge_overlapping(lattice: Lattice) -> Lattice:
     An arc that gets longer or shorter keeps its cost for each second.
     """
     lattice = remove_epsilons(lattice)
-    clock = lattice.clock
+    clock = lattice._clock
 
     def scaled(arc: Arc, power: int) -> Arc:
         factor = max(clock[arc.end] - clock[arc.start], _FRAME) ** power

@@ -24,12 +24,12 @@ class Term:
     Equal terms are one object. The values of one role keep their order; the roles have none.
     """
 
-    __slots__ = ("__weakref__", "_map", "height", "kind", "sense", "word")
+    __slots__ = ("__weakref__", "_height", "_map", "kind", "sense", "word")
 
     kind: str
     word: str | None
     sense: str | None
-    height: int
+    _height: int
     """The most roles met on a way down, which bounds the depth of any work on the term."""
     _map: RoleMap
 
@@ -131,14 +131,14 @@ def make(kind: str, word: str | None, sense: str | None, roles: RoleMap) -> Term
     for _, values in items:
         count += len(values)
         for value in values:
-            if type(value) is Term and value.height > deepest:
-                deepest = value.height
+            if type(value) is Term and value._height > deepest:
+                deepest = value._height
     term = object.__new__(Term)
     put = object.__setattr__
     put(term, "kind", kind)
     put(term, "word", word)
     put(term, "sense", sense)
-    put(term, "height", count + deepest)
+    put(term, "_height", count + deepest)
     put(term, "_map", dict(items))
     with _lock:
         return _interned.setdefault(key, term)

@@ -239,7 +239,7 @@ class Compiler:
         def build(problems: Problems) -> tuple[Grammar, dict[Rule, T]]:
             grammar = read_grammar(files, types=self.types(code), on_error=problems.append)
             if name != "generation":
-                grammar = grammar.respell(self.morphology(code).spelling.key)
+                grammar = grammar._respelled(self.morphology(code).spelling.key)
             return annotate(grammar, compile_rule, self.roles(code), problems)
 
         return self._part(f"{name} {code}", key, build, lambda built: built[0].files)

@@ -94,7 +94,7 @@ class WyomingProtocol(Protocol):
                 yield Answer({"type": "event", "event": self._info()})
             elif kind == "ping":
                 yield Answer({"type": "event", "event": Pong(data.get("text")).event()})
-            elif Wyoming().recognises(self._header):
+            elif Wyoming().detects(self._header):
                 yield from self._transcript(kind, data)
             # The protocol has a service ignore the events that it does not know.
         except InputError as error:

@@ -11,10 +11,10 @@ import attrs
 
 from .._errors import InputError, LimitError, UsageError
 from ..chart import Event, Revoked, Rewound
-from ..feed import Word
 from ..feed._decoder import Decoder
 from ..feed._lattices import GrowingLattice, WholeLattice
 from ..feed._steps import Step, closing_step, guess_steps
+from ..feed._word import Word
 from ..feed._writer import Writer, shared
 from ..lattice import Lattice
 from ..runtime import Context

@@ -13,8 +13,8 @@ import attrs
 
 from .._errors import UsageError
 from ..chart import Added, Edge, Event, Kept, Restored, Revoked
-from ..feed import Word
 from ..feed._guesses import SECONDS_A_WORD
+from ..feed._word import Word
 from ..lattice import Lattice
 from ..packs import Pack, load_pack
 from ..runtime import Pipeline, Stage, StageSpec

@@ -14,7 +14,7 @@ import attrs
 
 from .._errors import StageError, UsageError
 from ..chart import Edge
-from ..feed import Word
+from ..feed._word import Word
 from ..session._interpreter import DEFAULT_PACK, Now
 from ._bench import NOW, AnyPack, AnyStage, Bench, Outcome, run_now
 

@@ -233,7 +233,7 @@ def test_a_bad_message_names_its_fault_and_changes_nothing(message, cause):
 
 def test_a_plugin_needs_two_methods(monkeypatch):
     class Shouts(Dialect):
-        def recognises(self, message):
+        def detects(self, message):
             return isinstance(message, str) and message.startswith("HEARD ")
 
         def read(self, message):

@@ -28,7 +28,7 @@ def test_the_parts_of_a_rule():
     ]
     assert rule.annotation.text == rule.daughters[1].annotation.text == "?x"
     assert (rule.examples[0].text, rule.examples[0].translation) == ("die Bäume", "the trees")
-    assert grammar.respell(str.lower).terminals == {"die", "dort", "bäume"}
+    assert grammar._respelled(str.lower).terminals == {"die", "dort", "bäume"}
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "latin-1"])

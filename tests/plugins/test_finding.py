@@ -50,7 +50,7 @@ DIALECT = """
 from streamlat.feed.dialects import Dialect, Guess
 
 class Said(Dialect):
-    def recognises(self, message):
+    def detects(self, message):
         return isinstance(message, dict) and "said" in message
 
     def read(self, message):

@@ -123,19 +123,19 @@ class Dialect(abc.ABC):
     """Dialects are asked in rising order. One that takes any object with a "text" has 90."""
 
     @abc.abstractmethod
-    def recognises(self, message: Message) -> bool:
+    def detects(self, message: Message) -> bool:
         """Whether this message is in the dialect."""
 
     @abc.abstractmethod
     def read(self, message: Any) -> Iterable[Event]:
-        """The events in a message that it recognises. Raise `InputError` before changing state."""
+        """The events in a message that it detects. Raise `InputError` before changing state."""
 
     def reset(self) -> None:  # noqa: B027 (a dialect without state needs none)
         """Forget the utterance, which a message in another dialect has ended."""
 
-    def opens(self, head: Sequence[Message]) -> bool:
+    def detects_file(self, head: Sequence[Message]) -> bool:
         """Whether a file that begins with these messages is in the dialect."""
-        return self.recognises(head[0])
+        return self.detects(head[0])
 
 
 class Ranges:

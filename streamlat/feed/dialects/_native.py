@@ -25,7 +25,7 @@ def is_record(message: Mapping[str, Any]) -> bool:
 
 
 class Native(Dialect):
-    def recognises(self, message: Message) -> bool:
+    def detects(self, message: Message) -> bool:
         return not isinstance(message, str) and (message.get("type") in TYPES or is_record(message))
 
     def read(self, message: Mapping[str, Any]) -> Iterator[Event]:

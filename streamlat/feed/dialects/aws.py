@@ -23,7 +23,7 @@ class Transcribe(Dialect):
         self._done: deque[int] = deque(maxlen=64)
         self._channel: str | None = None
 
-    def recognises(self, message: Message) -> bool:
+    def detects(self, message: Message) -> bool:
         if isinstance(message, str):
             return False
         return isinstance(message.get("Transcript"), dict) or "TranscriptEvent" in message

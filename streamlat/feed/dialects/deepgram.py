@@ -22,7 +22,7 @@ class Deepgram(Dialect):
         self._channel: object = None
         self._began: float | None = None
 
-    def recognises(self, message: Message) -> bool:
+    def detects(self, message: Message) -> bool:
         if isinstance(message, str):
             return False
         return message.get("type") in _TYPES or ("channel" in message and "is_final" in message)

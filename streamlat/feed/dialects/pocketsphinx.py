@@ -13,7 +13,7 @@ __all__ = ["PocketSphinx"]
 class PocketSphinx(Dialect):
     """`t` is the text and `w` its words, each with a beginning `b` and a duration `d`."""
 
-    def recognises(self, message: Message) -> bool:
+    def detects(self, message: Message) -> bool:
         return not isinstance(message, str) and all(key in message for key in "bdt")
 
     def read(self, message: Mapping[str, Any]) -> Iterator[Event]:

@@ -20,13 +20,13 @@ class Sherpa(Dialect):
         self._segment: int | None = None
         self._final: tuple[int, str] | None = None
 
-    def recognises(self, message: Message) -> bool:
+    def detects(self, message: Message) -> bool:
         if isinstance(message, str):
             return message == "Done!"
         return "text" in message and ("segment" in message or "timestamps" in message)
 
-    def opens(self, head: Sequence[Message]) -> bool:
-        return not isinstance(head[0], str) and self.recognises(head[0])
+    def detects_file(self, head: Sequence[Message]) -> bool:
+        return not isinstance(head[0], str) and self.detects(head[0])
 
     def read(self, message: Message) -> Iterator[Event]:
         if isinstance(message, str):

@@ -16,13 +16,13 @@ _EDGE = re.compile(r"\d+\s+\d+\s+\S+\s+(-[\d.]\S*(\s.*)?|[\d.]\S*\s+\d+\s+\d+)")
 class Verbmobil(Dialect):
     """`%TURN: id`, `BEGIN_LATTICE`, edges in order of their end, and `END_LATTICE`."""
 
-    def recognises(self, message: Message) -> bool:
+    def detects(self, message: Message) -> bool:
         if not isinstance(message, str):
             return False
         marks = ("%", "#", "BEGIN_LATTICE", "END_LATTICE")
         return message[:13].upper().startswith(marks) or bool(_EDGE.fullmatch(message))
 
-    def opens(self, head: Sequence[Message]) -> bool:
+    def detects_file(self, head: Sequence[Message]) -> bool:
         return False  # in a file the edges may have any order, so the lattice format reads them
 
     def read(self, message: str) -> Iterator[Event]:

@@ -20,7 +20,7 @@ class Vosk(Dialect):
     def __init__(self) -> None:
         self._last: Guess | None = None
 
-    def recognises(self, message: Message) -> bool:
+    def detects(self, message: Message) -> bool:
         if isinstance(message, str) or "type" in message:
             return False
         return any(key in message for key in _KEYS)

@@ -25,7 +25,7 @@ class Whisper(Dialect):
 
     order = 60
 
-    def recognises(self, message: Message) -> bool:
+    def detects(self, message: Message) -> bool:
         if isinstance(message, str) or "type" in message:
             return False
         return "segments" in message or ("words" in message and "text" in message)
@@ -75,10 +75,10 @@ class WhisperStreaming(Dialect):
         self._ranges = Ranges()
         self._end = 0.0
 
-    def recognises(self, message: Message) -> bool:
+    def detects(self, message: Message) -> bool:
         return isinstance(message, str) and bool(_LINE.fullmatch(message))
 
-    def opens(self, head: Sequence[Message]) -> bool:
+    def detects_file(self, head: Sequence[Message]) -> bool:
         # Arcs and clock times also begin with two numbers, but not with rising milliseconds.
         found = [m for line in head if isinstance(line, str) and (m := _LINE.fullmatch(line))]
         spans = [(int(m[1]), int(m[2])) for m in found if not re.search(r"\s-?\d+\.\d{3}", m[3])]

@@ -20,7 +20,7 @@ class Wyoming(Dialect):
     def __init__(self) -> None:
         self._text = ""
 
-    def recognises(self, message: Message) -> bool:
+    def detects(self, message: Message) -> bool:
         return not isinstance(message, str) and message.get("type") in _TYPES
 
     def read(self, message: Mapping[str, Any]) -> Iterator[Event]:

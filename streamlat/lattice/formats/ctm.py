@@ -116,7 +116,7 @@ def _parse(source: Source) -> Iterator[Lattice | InputError]:
 def _write(lattices: Iterable[Lattice]) -> Iterator[str]:
     """The best path. A word's confidence is the posterior of that word at its middle."""
     for lattice in lattices:
-        clock, path = lattice.clock, best_path(lattice)
+        clock, path = lattice._clock, best_path(lattice)
         by_word = defaultdict(list)
         for arc, weight in zip(lattice.arcs, posteriors(lattice), strict=True):
             by_word[arc.word].append((arc, weight))
