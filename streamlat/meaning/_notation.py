@@ -79,13 +79,13 @@ class _PatternReader(Reader):
     def macro(self, name: str, typed: bool) -> p.Pattern:
         if name in ("int", "string"):
             return p.Range(None, None) if name == "int" else p.Text(None)
-        if name not in self.roles.macros:
-            known = [*self.roles.macros, "int", "string"]
+        if name not in self.roles._macros:
+            known = [*self.roles._macros, "int", "string"]
             self.fail(f"there is no pattern macro {name!r}; {suggest(name, known)}", back=1)
         if shared := self.roles._patterns.get((f"@{name}", typed)):
             return shared
         try:
-            reader = _PatternReader(self.roles.macros[name], self.roles, self.depth)
+            reader = _PatternReader(self.roles._macros[name], self.roles, self.depth)
             pattern = reader.pattern(typed)
             reader.finish()
         except GrammarError as error:
@@ -100,10 +100,10 @@ class _PatternReader(Reader):
             if kind == "_":
                 return p.Pattern()
             if typed:
-                return p.Atom(kind, self.roles.subtypes.get(kind, frozenset({kind})))
+                return p.Atom(kind, self.roles._subtypes.get(kind, frozenset({kind})))
         roles = []
         rest = None
-        allowed: frozenset[str] | None = self.roles.grammatical
+        allowed: frozenset[str] | None = self.roles._grammatical
         more = self.accept("(") and not self.accept(")")
         while more:
             if self.accept(".."):
@@ -112,7 +112,7 @@ class _PatternReader(Reader):
                 roles.append(self.role())
             more = self.more()
         head = (None if kind == "_" else kind, word, sense)
-        return p.Node(head, roles, repeating=self.roles.repeating, rest=rest, allowed=allowed)
+        return p.Node(head, roles, repeating=self.roles._repeating, rest=rest, allowed=allowed)
 
     def role(self) -> tuple[str, p.Take, p.Pattern]:
         name = self.expect("name", "a role")
@@ -125,7 +125,7 @@ class _PatternReader(Reader):
         elif self.peek() in _TAKES:
             take = _TAKES[self.expect(self.peek())]
         self.expect(":")
-        return name, take, self.pattern(name in self.roles.typed)
+        return name, take, self.pattern(name in self.roles._typed)
 
 
 class _TemplateReader(Reader):
@@ -152,7 +152,7 @@ class _TemplateReader(Reader):
             else:
                 other = self.simple()
                 other = t.Spread(other.name) if isinstance(other, t.Use) else other
-                template = t.Change(template, under=[other], repeating=self.roles.repeating)
+                template = t.Change(template, under=[other], repeating=self.roles._repeating)
         if self.also_pattern and self.peek() == "&":
             self.pass_condition()
         self.depth -= 1
@@ -183,7 +183,7 @@ class _TemplateReader(Reader):
             word, sense = self.word()
             template = t.Constant(make(kind, word, sense, {}))
             if word is not None:
-                template.words = frozenset({(kind, word)})
+                template._words = frozenset({(kind, word)})
                 entry = self.lookup(kind, word, sense) if self.lookup else None
         own = [] if entry is None or not entry.roles else [t.Constant(entry)]
         if self.accept("("):
@@ -211,7 +211,7 @@ class _TemplateReader(Reader):
                 roles.append((role, in_front, self.template()))
             more = self.more()
         under += own or ()
-        return t.Change(base, roles=roles, under=under, repeating=self.roles.repeating)
+        return t.Change(base, roles=roles, under=under, repeating=self.roles._repeating)
 
     def call(self, name: str) -> t.Template:
         if name not in t.FUNCTIONS:
@@ -235,10 +235,15 @@ def parse_pattern(text: str, roles: Roles) -> p.Pattern:
     return pattern
 
 
-def parse_template(
+def parse_template(text: str, roles: Roles) -> t.Template:
+    """Read a template. An error's line and column count within the text."""
+    return read_template(text, roles)
+
+
+def read_template(
     text: str, roles: Roles, *, lookup: Lookup | None = None, also_pattern: bool = False
 ) -> t.Template:
-    """Read a template. `lookup` gives a word's meaning in the lexicon, whose roles it then gets.
+    """`lookup` gives a word's meaning in the lexicon, whose roles it then gets.
 
     If the text is `also_pattern`, its conditions are passed over: `no role`, `& …` and `..`.
     """
@@ -253,6 +258,6 @@ def parse_term(text: str) -> Term:
     # With no declarations at hand, a role repeats if it is written twice.
     template = parse_template(text, Roles(repeating=frozenset(re.findall(r"\w+", text))))
     term = template.build({})
-    if not isinstance(term, Term) or template.variables or template.spread:
+    if not isinstance(term, Term) or template._variables or template._spread:
         raise GrammarError(f"{text!r} is no term; write kind(role: value, …), with no variables")
     return term

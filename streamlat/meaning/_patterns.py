@@ -21,26 +21,25 @@ def _shared(names: Iterable[str]) -> frozenset[str]:
 
 
 class Pattern:
-    """A condition on a value, which binds variables to its parts. This one matches anything.
+    """A condition on a value, which binds variables to its parts. `parse_pattern` makes one."""
 
-    `specificity` grows with what the pattern demands. A term that matches has one of the `heads`
-    (a kind and a word, None for any) and all the `required` roles.
-    """
-
-    variables: frozenset[str] = _NOTHING
-    binds: tuple[str, ...] = ()
+    _variables: frozenset[str] = _NOTHING
+    _binds: tuple[str, ...] = ()
     """The variables that it binds itself, not through its parts."""
-    specificity: int = 0
+    _specificity: int = 0
+    """It grows with what the pattern demands."""
+    _required: frozenset[str] = _NOTHING
+    """The roles that every match has."""
     heads: frozenset[Head] = _ANY_HEAD
-    required: frozenset[str] = _NOTHING
+    """Every match has one of these, each a kind and a word, with None for any."""
 
     def match(self, value: Value, bindings: Bindings) -> bool:
         """Whether the value matches. After a failure the bindings are of no use."""
         return True
 
-    def attempt(self, value: Value, bindings: Bindings) -> bool:
+    def _attempt(self, value: Value, bindings: Bindings) -> bool:
         """Like `match`, but a failure leaves the bindings as they were."""
-        if not self.variables:
+        if not self._variables:
             return self.match(value, bindings)
         trial = bindings.copy()
         if self.match(value, trial):
@@ -52,8 +51,8 @@ class Pattern:
 class Variable(Pattern):
     def __init__(self, name: str) -> None:
         self.name = name
-        self.binds = (name,)
-        self.variables = frozenset({name})
+        self._binds = (name,)
+        self._variables = frozenset({name})
 
     def match(self, value: Value, bindings: Bindings) -> bool:
         return bindings.setdefault(self.name, value) == value
@@ -64,7 +63,7 @@ class Text(Pattern):
 
     def __init__(self, text: str | None) -> None:
         self.text = text
-        self.specificity = 1 if text is None else 3
+        self._specificity = 1 if text is None else 3
 
     def match(self, value: Value, bindings: Bindings) -> bool:
         return type(value) is str if self.text is None else value == self.text
@@ -76,7 +75,7 @@ class Range(Pattern):
     def __init__(self, low: int | None, high: int | None) -> None:
         self.low = low
         self.high = high
-        self.specificity = 1 if low is None and high is None else 3 if low == high else 2
+        self._specificity = 1 if low is None and high is None else 3 if low == high else 2
 
     def match(self, value: Value, bindings: Bindings) -> bool:
         return (
@@ -89,7 +88,7 @@ class Range(Pattern):
 class Atom(Pattern):
     """A type, or one of its subtypes."""
 
-    specificity = 1
+    _specificity = 1
 
     def __init__(self, name: str, kinds: frozenset[str]) -> None:
         self.name = name
@@ -100,7 +99,7 @@ class Atom(Pattern):
 
 
 class Not(Pattern):
-    specificity = 1
+    _specificity = 1
 
     def __init__(self, inner: Pattern) -> None:
         self.inner = inner
@@ -112,9 +111,9 @@ class Not(Pattern):
 class Both(Pattern):
     def __init__(self, parts: Sequence[Pattern]) -> None:
         self.parts = tuple(parts)
-        self.variables = _NOTHING.union(*(part.variables for part in parts))
-        self.specificity = sum(part.specificity for part in parts)
-        self.required = _NOTHING.union(*(part.required for part in parts))
+        self._variables = _NOTHING.union(*(part._variables for part in parts))
+        self._specificity = sum(part._specificity for part in parts)
+        self._required = _NOTHING.union(*(part._required for part in parts))
         self.heads = next((p.heads for p in parts if (None, None) not in p.heads), _ANY_HEAD)
 
     def match(self, value: Value, bindings: Bindings) -> bool:
@@ -127,9 +126,9 @@ class Both(Pattern):
 class Either(Pattern):
     def __init__(self, parts: Sequence[Pattern]) -> None:
         self.parts = tuple(parts)
-        self.variables = _NOTHING.union(*(part.variables for part in parts))
-        self.specificity = min(part.specificity for part in parts)
-        self.required = frozenset.intersection(*(part.required for part in parts))
+        self._variables = _NOTHING.union(*(part._variables for part in parts))
+        self._specificity = min(part._specificity for part in parts)
+        self._required = frozenset.intersection(*(part._required for part in parts))
         self.heads = frozenset(head for part in parts for head in part.heads)
         self.any_kind = any(kind is None for kind, _ in self.heads)
 
@@ -140,7 +139,7 @@ class Either(Pattern):
         ):
             return False
         for part in self.parts:  # noqa: SIM110 - a generator would double the time
-            if part.attempt(value, bindings):
+            if part._attempt(value, bindings):
                 return True
         return False
 
@@ -173,7 +172,7 @@ class Node(Pattern):
     ) -> None:
         self.kind, self.word, self.sense = head
         self.rest = rest
-        self.binds = (rest,) if rest else ()
+        self._binds = (rest,) if rest else ()
         self.allowed = allowed
         self.absent = _shared(
             role for role, take, pattern in roles if take is Take.NONE and type(pattern) is Pattern
@@ -192,14 +191,14 @@ class Node(Pattern):
         )
         self.taken = _shared(role for role, _, _ in self.single)
         self.heads = frozenset({(self.kind, self.word)})
-        self.required = _shared(role for role, take, _ in roles if take in NEEDS_ONE)
-        bound = (pattern.variables for _, take, pattern in roles if take is not Take.NONE)
-        self.variables = _shared(frozenset(self.binds).union(*bound))
-        self.specificity = (
+        self._required = _shared(role for role, take, _ in roles if take in NEEDS_ONE)
+        bound = (pattern._variables for _, take, pattern in roles if take is not Take.NONE)
+        self._variables = _shared(frozenset(self._binds).union(*bound))
+        self._specificity = (
             (self.kind is not None)
             + 4 * (self.word is not None)
             + (self.sense is not None)
-            + sum(1 + pattern.specificity for _, take, pattern in roles if take in NEEDS_ONE)
+            + sum(1 + pattern._specificity for _, take, pattern in roles if take in NEEDS_ONE)
             + sum(take is Take.NONE for _, take, _ in roles)
         )
 
@@ -263,13 +262,13 @@ def _take(
                 left.append(value)
         if take is Take.SOME and not found:
             return None
-        for name in pattern.variables:
+        for name in pattern._variables:
             if name not in bindings:
                 bindings[name] = tuple(v for trial in found for v in as_list(trial.get(name)))
         return tuple(left)
     places = range(len(values))
     for place in reversed(places) if take is Take.LAST else places:
-        if pattern.attempt(values[place], bindings):
+        if pattern._attempt(values[place], bindings):
             return values[:place] + values[place + 1 :]
     return values if take is Take.OPTIONAL else None
 

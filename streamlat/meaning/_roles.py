@@ -13,14 +13,14 @@ if TYPE_CHECKING:
 
 @attrs.frozen(kw_only=True, eq=False)
 class Roles:
-    """Which roles repeat, which may go unmentioned, and which hold types.
+    """What a pack declares about roles, from `Language.roles`. Patterns and templates need it."""
 
-    `subtypes` gives each type with all below it, and `macros` the text of named patterns.
-    """
-
-    repeating: frozenset[str] = frozenset()
-    grammatical: frozenset[str] = frozenset()
-    typed: frozenset[str] = frozenset()
-    subtypes: Mapping[str, frozenset[str]] = attrs.field(factory=dict)
-    macros: Mapping[str, str] = attrs.field(factory=dict)
+    _repeating: frozenset[str] = frozenset()
+    _grammatical: frozenset[str] = frozenset()
+    """Those that a pattern may leave unmentioned."""
+    _typed: frozenset[str] = frozenset()
+    _subtypes: Mapping[str, frozenset[str]] = attrs.field(factory=dict)
+    """Each type with all below it."""
+    _macros: Mapping[str, str] = attrs.field(factory=dict)
+    """The text of named patterns."""
     _patterns: dict[tuple[str, bool], Pattern] = attrs.field(factory=dict, init=False, repr=False)

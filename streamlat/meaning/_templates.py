@@ -17,16 +17,17 @@ _MOST_DIGITS = 100
 
 
 class Template:
-    """A recipe for a value. This one builds nothing.
+    """A recipe for a value, from what a pattern has bound. `parse_template` makes one."""
 
-    It uses `variables` whole, and only the roles of those in `spread`. For these it prefers a
-    binding under `..name`, so that transfer can treat the two uses apart. `words` are the kinds
-    and words that it writes.
+    _variables: frozenset[str] = _NOTHING
+    """Those that it uses whole."""
+    _spread: frozenset[str] = _NOTHING
+    """Those of which it uses only the roles.
+
+    For these it prefers a binding under `..name`, so that transfer can treat the two uses apart.
     """
-
-    variables: frozenset[str] = _NOTHING
-    spread: frozenset[str] = _NOTHING
-    words: frozenset[tuple[str, str]] = frozenset()
+    _words: frozenset[tuple[str, str]] = frozenset()
+    """The kinds and words that it writes."""
 
     def build(self, bindings: Bindings) -> Built:
         """A value, a list of them, or None if what it needs is unbound."""
@@ -34,9 +35,9 @@ class Template:
 
     def _consists_of(self, parts: Iterable[Template]) -> None:
         for part in parts:
-            self.variables |= part.variables
-            self.spread |= part.spread
-            self.words |= part.words
+            self._variables |= part._variables
+            self._spread |= part._spread
+            self._words |= part._words
 
 
 class Constant(Template):
@@ -50,7 +51,7 @@ class Constant(Template):
 class Use(Template):
     def __init__(self, name: str) -> None:
         self.name = name
-        self.variables = frozenset({name})
+        self._variables = frozenset({name})
 
     def build(self, bindings: Bindings) -> Built:
         return bindings.get(self.name)
@@ -60,7 +61,7 @@ class Spread(Template):
     def __init__(self, name: str) -> None:
         self.name = name
         self.key = ".." + name
-        self.spread = frozenset({name})
+        self._spread = frozenset({name})
 
     def build(self, bindings: Bindings) -> Built:
         return bindings.get(self.key) or bindings.get(self.name)
@@ -128,7 +129,7 @@ class OwnWord(Template):
 
     def __init__(self, kind: str) -> None:
         self.kind = kind
-        self.variables = frozenset({"$"})
+        self._variables = frozenset({"$"})
 
     def build(self, bindings: Bindings) -> Built:
         word, sense = bindings.get("$"), bindings.get("$sense")

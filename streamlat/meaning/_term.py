@@ -24,13 +24,11 @@ class Term:
     Equal terms are one object. The values of one role keep their order; the roles have none.
     """
 
-    __slots__ = ("__weakref__", "_height", "_map", "kind", "sense", "word")
+    __slots__ = ("__weakref__", "_map", "kind", "sense", "word")
 
     kind: str
     word: str | None
     sense: str | None
-    _height: int
-    """The most roles met on a way down, which bounds the depth of any work on the term."""
     _map: RoleMap
 
     def __new__(
@@ -127,18 +125,11 @@ def make(kind: str, word: str | None, sense: str | None, roles: RoleMap) -> Term
     term = _interned.get(key)
     if term is not None:
         return term
-    count = deepest = 0
-    for _, values in items:
-        count += len(values)
-        for value in values:
-            if type(value) is Term and value._height > deepest:
-                deepest = value._height
     term = object.__new__(Term)
     put = object.__setattr__
     put(term, "kind", kind)
     put(term, "word", word)
     put(term, "sense", sense)
-    put(term, "_height", count + deepest)
     put(term, "_map", dict(items))
     with _lock:
         return _interned.setdefault(key, term)

@@ -86,9 +86,9 @@ def require_bound(
     patterns: Iterable[Pattern | None],
     error: Callable[[str], GrammarError],
 ) -> None:
-    bound = {name for pattern in patterns if pattern for name in pattern.variables}
+    bound = {name for pattern in patterns if pattern for name in pattern._variables}
     for template in filter(None, templates):
-        for name in sorted((template.variables | template.spread) - bound):
+        for name in sorted((template._variables | template._spread) - bound):
             if name == "$":
                 raise error("`$` stands for a word only in the lexicon; write the word")
             raise error(f"no pattern of this rule binds ?{name}; {suggest(name, bound)}")

@@ -91,7 +91,7 @@ def _words(language: Language, categories: _Categories) -> Iterator[Finding]:
             message = f"{entry.word!r} has no form: no cell of its paradigm fits its description"
             yield Finding(entry.error(message))
         elif meaning := readings[0].meaning:
-            typed = (v for role, v in meaning.roles if role in language.roles.typed)
+            typed = (v for role, v in meaning.roles if role in language.roles._typed)
             for name in _unknown_types(language, (v.kind for v in typed if isinstance(v, Term))):
                 yield Finding(entry.error(name))
     for pattern in (*morphology.patterns, *morphology.guesses):
@@ -171,8 +171,8 @@ def _braces(
     present = list(filter(None, patterns))
     for message in _unknown_types(language, (n for p in present for n in types_in(p))):
         yield Finding(rule.place.error(message))
-    used = {name for t in filter(None, templates) for name in t.variables | t.spread}
-    bound = [name for pattern in present for part in parts_of(pattern) for name in part.binds]
+    used = {name for t in filter(None, templates) for name in t._variables | t._spread}
+    bound = [name for pattern in present for part in parts_of(pattern) for name in part._binds]
     for name in dict.fromkeys(bound):
         if name not in used and bound.count(name) == 1:
             message = f"the rule {rule.name} drops ?{name}; write _ or .. if it is meant to"
@@ -196,7 +196,7 @@ def _transfer(pack: Pack) -> Iterator[Finding]:
         (source, [*rewrites, *transfers], before),
         (target, finishes, after),
     ):
-        written = {word for template in filter(None, writers) for word in template.words}
+        written = {word for template in filter(None, writers) for word in template._words}
         for rule in rules:
             missing = [w for w in words_in(rule.pattern) if w not in written]
             missing = [w for w in missing if not language._lexicon.senses(Term(*w))]

@@ -52,7 +52,7 @@ class Chooser:
     def _fitting(self, meaning: Term | None) -> Iterator[tuple[tuple[float, int], Choice]]:
         offers, shapes = self._offers_for(meaning)
         # Most meanings are whole phrases, which their roles alone rule out.
-        if meaning is not None and meaning._map.keys() - self._roles.grammatical not in shapes:
+        if meaning is not None and meaning._map.keys() - self._roles._grammatical not in shapes:
             return
         for offered, choice in offers.get(self._content(meaning), ()):
             if meaning is None or offered is None:
@@ -97,7 +97,7 @@ class Chooser:
         roles: RoleMap = {
             role: tuple([(isinstance(v, Term) and self._content(v)) or v for v in values])
             for role, values in term._map.items()
-            if role not in self._roles.grammatical
+            if role not in self._roles._grammatical
         }
         return make(term.kind, term.word, None, roles)
 
@@ -108,20 +108,20 @@ class Chooser:
             wanted = asked._map.get(role, values)
             if wanted == values:
                 continue
-            if role not in roles.grammatical:
+            if role not in roles._grammatical:
                 for a, b in zip(wanted, values, strict=True):
                     if isinstance(a, Term) and isinstance(b, Term) and not self._agrees(a, b):
                         return False
                 continue
             # A word that is asked for by name is that word, whatever type a rule gave it.
-            if not (role in roles.typed and (asked.word or self._overlap(wanted[0], values[0]))):
+            if not (role in roles._typed and (asked.word or self._overlap(wanted[0], values[0]))):
                 return False
         return True
 
     def _overlap(self, a: Value, b: Value) -> bool:
         if not isinstance(a, Term) or not isinstance(b, Term):
             return False
-        below = self._roles.subtypes
+        below = self._roles._subtypes
         return not below.get(a.kind, frozenset()).isdisjoint(below.get(b.kind, ()))
 
 

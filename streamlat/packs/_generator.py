@@ -144,7 +144,7 @@ class Generator:
         present = set(meaning._map) if isinstance(meaning, Term) else set()
         for plan in self.plans(category, meaning):
             rule, pattern = plan.rule, plan.production.pattern
-            if pattern is not None and not pattern.required <= present:
+            if pattern is not None and not pattern._required <= present:
                 continue
             bindings: Bindings = {}
             if pattern is not None and (meaning is None or not pattern.match(meaning, bindings)):
@@ -264,7 +264,7 @@ def _best_rows(
 
 def _plan(rule: Rule, production: Production) -> Plan:
     order = sorted(range(len(rule.daughters)), key=lambda place: place != rule.head)
-    specificity = production.pattern.specificity if production.pattern else 0
+    specificity = production.pattern._specificity if production.pattern else 0
     return Plan(rule, production, tuple(order), specificity)
 
 

@@ -94,7 +94,7 @@ class Realiser:
             return str(meaning)
         if choices := self._chooser(meaning):
             return choices[0].text
-        content = [(r, v) for r, v in meaning.roles if r not in self._roles.grammatical]
+        content = [(r, v) for r, v in meaning.roles if r not in self._roles._grammatical]
         bare = self._chooser(meaning.without(*(role for role, _ in content))) if content else None
         words = [bare[0].text if bare else meaning.word, *(self.gloss(v) for _, v in content)]
         return " ".join(filter(None, words)) or None

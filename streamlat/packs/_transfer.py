@@ -42,7 +42,7 @@ class _Rules:
             remember(self._by_head, head, rules, _MOST_TERMS)
         present = set(term._map)
         for rule in rules:
-            if rule.pattern.required <= present and rule.name not in used:
+            if rule.pattern._required <= present and rule.name not in used:
                 bindings: Bindings = {}
                 if rule.pattern.match(term, bindings):
                     return rule, bindings
@@ -127,9 +127,9 @@ class Transfer:
             if self._trace:
                 self._trace(rule.name, steps[-1])
             for name, bound in bindings.items():
-                if name in template.variables:
+                if name in template._variables:
                     translated[name] = self._each(bound, inner, self._value)
-                if name in template.spread:
+                if name in template._spread:
                     translated[f"..{name}"] = self._each(bound, inner, self._spread)
             built = template.build(translated)
             if built is not None and not isinstance(built, tuple):
@@ -168,11 +168,11 @@ class Transfer:
             return make(term.kind, term.word, COPIED, roles)
         # What the entry itself says of its word goes with the word.
         for role, value in own.roles if own else ():
-            if role not in self._roles.grammatical and value in term.all(role):
+            if role not in self._roles._grammatical and value in term.all(role):
                 place = term.all(role).index(value)
                 roles[role] = roles[role][:place] + roles[role][place + 1 :]
         for role, values in other._map.items():
-            roles[role] = values + roles.get(role, ()) if role in self._roles.repeating else values
+            roles[role] = values + roles.get(role, ()) if role in self._roles._repeating else values
         return make(other.kind, other.word, other.sense, {r: v for r, v in roles.items() if v})
 
     def _translation(self, term: Term) -> tuple[Term | None, Term | None]:

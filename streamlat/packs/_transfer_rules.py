@@ -14,8 +14,8 @@ from .._registry import suggest
 from .._text import read_text
 from ..fs._scanner import Place, Source, Token
 from ..grammar import Annotation, Example
-from ..meaning import Pattern, Roles, Template, parse_pattern, parse_template
-from ..meaning._notation import Lookup
+from ..meaning import Pattern, Roles, Template, parse_pattern
+from ..meaning._notation import Lookup, read_template
 from ..meaning._patterns import Head
 from ._annotations import parse_annotation, require_bound
 from ._lines import Problems
@@ -48,7 +48,7 @@ class TransferRule(NamedTuple):
         return self.condition is None or options[self.condition[0]] == self.condition[1]
 
     def read_template(self, roles: Roles, lookup: Lookup | None = None) -> Template:
-        return parse_template(self.template.text, roles, lookup=lookup, also_pattern=self.reverses)
+        return read_template(self.template.text, roles, lookup=lookup, also_pattern=self.reverses)
 
 
 class RuleSet:
@@ -76,7 +76,7 @@ class RuleSet:
         heads = {(kind, word), (kind, None), (None, word), (None, None)}
         numbers = sorted({number for head in heads for number in self._by_head.get(head, ())})
         rules = [self._rules[self._places[number]] for number in numbers]
-        return sorted(rules, key=lambda rule: -rule.pattern.specificity)
+        return sorted(rules, key=lambda rule: -rule.pattern._specificity)
 
 
 class TransferRules(NamedTuple):
@@ -154,7 +154,7 @@ def _read_rule(
     pattern = parse_annotation(parse_pattern, start, roles)
     reverses = arrow[0] == "<=>"
     template = parse_annotation(
-        functools.partial(parse_template, also_pattern=reverses), goal, roles
+        functools.partial(read_template, also_pattern=reverses), goal, roles
     )
     if reverses and not forward:  # a lone example is in the left language
         examples = tuple(example for example in examples if example.translation)
