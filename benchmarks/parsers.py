@@ -23,7 +23,8 @@ from pathlib import Path
 
 from streamlat.grammar import read_grammar
 from streamlat.lattice import Arc, Lattice
-from streamlat.parse import STRATEGIES, parse
+from streamlat.parse import parse
+from streamlat.parse._parser import STRATEGIES
 
 # NLTK needs minutes for one of Alvey's long sentences, so the comparison takes short ones.
 SAMPLES = {"alvey.fcfg": slice(0, 32, 4), "commandtalk.cfg": slice(0, None, 8)}

@@ -1,6 +1,5 @@
 """The stages of an incremental interpreter, after Amtrup's MILC."""
 
-from ._analysis import Analysis
 from ._clauses import Clauses
 from ._confidence import Confidence
 from ._generate import Generate
@@ -13,7 +12,6 @@ from ._slips import Slips
 from ._transfer import Transfer, Transferred
 
 __all__ = [
-    "Analysis",
     "Clauses",
     "Confidence",
     "Generate",

@@ -39,6 +39,7 @@ class Neural(Stage):
 
     def __init__(
         self,
+        *,
         model: str | None = None,
         prefix: str | None = None,
         source: str | None = None,

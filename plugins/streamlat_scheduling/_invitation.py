@@ -31,6 +31,7 @@ class Calendar(Stage):
 
     def __init__(
         self,
+        *,
         file: str = "appointment.ics",
         zone: str | None = None,
         title: str = "Appointment",

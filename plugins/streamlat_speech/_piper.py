@@ -49,7 +49,7 @@ class Piper(Stage):
 
     consumes = ("translations",)
 
-    def __init__(self, voice: str, output: str | None = None, device: str | int | None = None):
+    def __init__(self, *, voice: str, output: str | None = None, device: str | int | None = None):
         self._name = voice
         self._output = output
         self._device = device

@@ -30,8 +30,8 @@ class PocketSphinx(Recognizer):
     it. "pack" lets it guide both.
     """
 
-    def __init__(self, pack: Pack, model: str | None = None) -> None:
-        super().__init__(pack, model)
+    def __init__(self, pack: Pack, *, model: str | None = None) -> None:
+        super().__init__(pack, model=model)
         self._sphinx = load("pocketsphinx", extra="speech")
         self._bundled = model in (None, GUIDED)
         if self._bundled and pack.source.code != _BUNDLED:
@@ -115,7 +115,7 @@ def _lattice(decoder: Any) -> Lattice | None:
     with tempfile.TemporaryDirectory() as folder:
         lattice.write_htk(path := str(Path(folder, "lattice")))
         try:
-            (found,) = read(path, "slf")
+            (found,) = read(path, format="slf")
         except InputError:
             return None  # as when the sound stops within a word, and no path reaches its end
     return found

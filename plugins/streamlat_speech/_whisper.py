@@ -29,8 +29,8 @@ _GUESS_EVERY = 1.0
 class Whisper(Recognizer):
     """`model` is a name on Hugging Face, or a folder that `save_pretrained` wrote."""
 
-    def __init__(self, pack: Pack, model: str | None = None) -> None:
-        super().__init__(pack, model)
+    def __init__(self, pack: Pack, *, model: str | None = None) -> None:
+        super().__init__(pack, model=model)
         name = model or DEFAULT_MODEL
         self._torch = load("torch", extra="whisper")
         self._library = library = load("transformers", extra="whisper")

@@ -59,7 +59,7 @@ class Agenda(Generic[T]):
     """
 
     def __init__(
-        self, beam: Beam | None = None, *, undo: Callable[..., object] | None = None
+        self, *, beam: Beam | None = None, undo: Callable[..., object] | None = None
     ) -> None:
         self._beam = beam
         self._undo = undo

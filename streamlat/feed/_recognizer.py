@@ -23,7 +23,7 @@ class Recognizer(abc.ABC):
     RATE: ClassVar[int] = 16_000
     """The samples in a second of sound. It is the same for all recognizers."""
 
-    def __init__(self, pack: Pack, model: str | None = None) -> None:
+    def __init__(self, pack: Pack, *, model: str | None = None) -> None:
         """Load a model for `pack.source`, or raise a `StreamlatError` that says how to get one.
 
         `model` is what follows the colon in `--recognizer NAME:MODEL`.

@@ -105,7 +105,7 @@ def serve() -> None:
                 raise UsageError(
                     f"the recognizer {name!r} is broken: it must be a Recognizer class"
                 )
-            recognizer = kind(load_pack(folder), model)
+            recognizer = kind(load_pack(folder), model=model)
         except Exception as error:
             _send((_described(name, error), None), replies)
             return

@@ -20,7 +20,7 @@ class ShortestPaths(Generic[_T]):
     cost between each two neighbours.
     """
 
-    def __init__(self, start: float = 0) -> None:
+    def __init__(self, *, start: float = 0) -> None:
         self._costs: dict[float, float] = {start: 0.0}
         self._last: dict[float, tuple[float, _T]] = {}
         self._leaving: dict[float, list[tuple[list[float], float, _T]]] = defaultdict(list)
@@ -58,7 +58,7 @@ class ShortestPaths(Generic[_T]):
         return values[::-1]
 
     def _relax(
-        self, start: float, ends: list[float], cost: float, value: _T, waiting: list[float]
+        self, *, start: float, ends: list[float], cost: float, value: _T, waiting: list[float]
     ) -> None:
         total = self.cost(start) + cost
         for end in ends:

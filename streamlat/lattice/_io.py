@@ -20,9 +20,9 @@ _HEAD_LINES, _HEAD_WIDTH = 80, 10_000
 
 def read(
     source: Readable,
+    *,
     format: str | None = None,
     symbols: Symbols = None,
-    *,
     frame_shift: float = FRAME_SHIFT,
 ) -> Iterator[Lattice]:
     """The lattices in a file, in `-` or in a stream, one at a time. Raises `InputError`.
@@ -42,7 +42,7 @@ def read(
     yield from raising(chosen.scan(opened))
 
 
-def write(lattices: Lattice | Iterable[Lattice], target: Writable, format: str = "slf") -> None:
+def write(lattices: Lattice | Iterable[Lattice], target: Writable, *, format: str = "slf") -> None:
     """Write lattices to a text stream or a file, which is packed if its name ends in `.gz`."""
     format_named(format).dump(lattices, target)
 

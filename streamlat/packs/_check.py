@@ -204,7 +204,7 @@ def _transfer(pack: Pack) -> Iterator[Finding]:
                 yield _cannot_fire(rule, f"the lexicon lacks {Term(*missing[0])}")
             yield from _braces(source, rule, [rule.pattern], [templates[rule.name]])
     for rule in (*transfers, *finishes):
-        for word in sorted(templates[rule.name].words):
+        for word in sorted(templates[rule.name]._words):
             if not target._lexicon.senses(Term(*word)):
                 message = f"the lexicon lacks {Term(*word)}, so it is taken as a regular word"
                 yield Finding(rule.place.error(message), False)

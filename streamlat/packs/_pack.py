@@ -6,6 +6,7 @@ import functools
 import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
+from types import MappingProxyType
 
 from .._errors import GrammarError, LimitError, UsageError
 from .._registry import load_plugin
@@ -36,8 +37,8 @@ class Pack:
         self.name = manifest.name
         self.stages = manifest.stages
         """The names of the stages in its usual pipeline."""
-        self.weights: Mapping[str, float] = manifest.weights
-        self.options: Mapping[str, str] = choose(self.name, manifest.options, {})
+        self.weights: Mapping[str, float] = MappingProxyType(manifest.weights)
+        self.options: Mapping[str, str] = MappingProxyType(choose(self.name, manifest.options, {}))
         """The value of each of its options."""
         self.source = Language(self._compiler, manifest.source)
         self.target = Language(self._compiler, manifest.target)
@@ -48,7 +49,7 @@ class Pack:
         if chosen == self.options:
             return self
         pack = object.__new__(type(self))
-        vars(pack).update(vars(self), options=chosen)
+        vars(pack).update(vars(self), options=MappingProxyType(chosen))
         vars(pack).pop("_transfer", None)
         return pack
 

@@ -3,14 +3,13 @@
 from ..chart._agenda import Beam
 from ._forest import Forest
 from ._items import Item
-from ._parser import STRATEGIES, Parser, Strategy
+from ._parser import Parser, Strategy
 from ._partial import PartialAnalyses
 from ._tree import Tree
 from ._whole import Parse, default_estimate, parse
 from ._why import Attempt, Explanation, why_not
 
 __all__ = [
-    "STRATEGIES",
     "Attempt",
     "Beam",
     "Explanation",

@@ -62,7 +62,7 @@ class Parser:
         self._undo = undo
         self._priority = priority
         self._lookahead = lookahead
-        self._agenda: Agenda[Item] = Agenda(beam, undo=undo)
+        self._agenda: Agenda[Item] = Agenda(beam=beam, undo=undo)
         self._vertices: dict[Hashable, Vertex] = {}
         self._delayed: tuple[tuple[Hashable, Hashable, Symbol, Tree], ...] = ()
         self._stale = False

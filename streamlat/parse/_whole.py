@@ -103,7 +103,7 @@ class Parse(Forest):
         return tuple(word for word in words if word not in self.parser.grammar.terminals)
 
     def partial(
-        self, estimate: Callable[[Item], float] = default_estimate
+        self, *, estimate: Callable[[Item], float] = default_estimate
     ) -> Iterator[tuple[Item, ...]]:
         """The best sequences of items that cover the input, all those that tie.
 

@@ -35,7 +35,7 @@ def load(data, sample=None, format=None):
     stream = io.BytesIO(data)
     stream.name = "sample.txt"
     symbols = dict(enumerate(sample["symbols"])) if "symbols" in (sample or ()) else None
-    return list(read(stream, format, symbols))
+    return list(read(stream, format=format, symbols=symbols))
 
 
 def spans(graph):

@@ -11,7 +11,7 @@ def drain(agenda):
 
 
 def filled(beam, **costs):
-    agenda = Agenda(beam)
+    agenda = Agenda(beam=beam)
     for task, cost in costs.items():
         agenda.push(task, cost)
     return agenda
@@ -48,7 +48,7 @@ def test_a_wider_beam_wakes_tasks():
 def test_nothing_within_the_beam_stays_pruned(seed):
     rng = random.Random(seed)
     beam = Beam(width=rng.choice([None, 0.4]), share=rng.choice([None, 0.5]), rivals=3, tasks=4)
-    agenda, costs = Agenda(beam), {}
+    agenda, costs = Agenda(beam=beam), {}
     for _ in range(60):
         task = rng.randrange(12)
         if rng.random() < 0.2:

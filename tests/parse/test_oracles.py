@@ -10,7 +10,8 @@ import pytest
 
 from streamlat.grammar import parse_grammar
 from streamlat.lattice import Arc, Lattice
-from streamlat.parse import STRATEGIES, Beam, Forest, Parser, parse
+from streamlat.parse import Beam, Forest, Parser, parse
+from streamlat.parse._parser import STRATEGIES
 
 NAMES = "sabc"
 

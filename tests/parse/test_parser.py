@@ -8,7 +8,8 @@ import pytest
 from streamlat import GrammarError, LimitError, UsageError
 from streamlat.grammar import parse_grammar
 from streamlat.lattice import Arc, Lattice
-from streamlat.parse import STRATEGIES, Beam, Forest, Parser, parse, why_not
+from streamlat.parse import Beam, Forest, Parser, parse, why_not
+from streamlat.parse._parser import STRATEGIES
 
 AGREEMENT = parse_grammar("""
 type num = sg | pl. type agreeing [num: num]. type s. type adv.

@@ -6,7 +6,8 @@ import pytest
 
 from streamlat.grammar import parse_grammar
 from streamlat.lattice import Arc, Lattice
-from streamlat.parse import STRATEGIES, PartialAnalyses, parse
+from streamlat.parse import PartialAnalyses, parse
+from streamlat.parse._parser import STRATEGIES
 
 
 class Edge(NamedTuple):
@@ -60,7 +61,9 @@ def test_an_input_with_no_full_parse(strategy):
         return sorted(" ".join(str(item.best) for item in path) for path in paths)
 
     assert shown(found.partial()) == ["(A a) (Q (B b) (A a)) oops", "(P (A a) (B b)) (A a) oops"]
-    assert shown(found.partial(lambda item: 1 if item.terminal else math.inf)) == ["a b a oops"]
+    assert shown(found.partial(estimate=lambda item: 1 if item.terminal else math.inf)) == [
+        "a b a oops"
+    ]
 
 
 def test_ways_through_silence_do_not_repeat_an_analysis():

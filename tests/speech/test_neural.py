@@ -27,10 +27,10 @@ def test_whisper_hears_a_recording_live(run, record):
 
 
 def test_whisper_from_a_folder_gives_alternatives_and_nothing_for_noise(spoken, tmp_path):
-    named = Whisper(load_pack("en-de"), TINY)
+    named = Whisper(load_pack("en-de"), model=TINY)
     named._model.save_pretrained(tmp_path)
     named._processor.save_pretrained(tmp_path)
-    whisper = Whisper(load_pack("en-de"), str(tmp_path))
+    whisper = Whisper(load_pack("en-de"), model=str(tmp_path))
     lattice = whisper.recognize(pcm(spoken("Mister Lehmann flies to Kassel.")))
     assert count_paths(lattice) > 1
     assert "flies" in n_best(lattice, 1)[0].words
@@ -38,13 +38,13 @@ def test_whisper_from_a_folder_gives_alternatives_and_nothing_for_noise(spoken, 
 
 
 def test_whisper_is_asked_for_the_language_of_the_pack():
-    whisper = Whisper(load_pack("de-en"), TINY)
+    whisper = Whisper(load_pack("de-en"), model=TINY)
     assert "<|de|>" in whisper._processor.tokenizer.convert_ids_to_tokens(whisper._prompt)
 
 
 def test_a_folder_without_a_model_gets_one_line(run, tmp_path):
     with pytest.raises(UsageError, match="cannot be loaded"):
-        Whisper(load_pack("en-de"), str(tmp_path))
+        Whisper(load_pack("en-de"), model=str(tmp_path))
     code, _, (complaint,) = run("translate", "--text", "ja", "--with", f"neural,model={tmp_path}")
     assert (code, "cannot be loaded" in complaint) == (2, True)
 
