@@ -24,6 +24,8 @@ class Parsing(Stage):
     transient = True
     grammar: ClassVar[str]
     _looks_up_words: ClassVar[bool] = True
+    _runs_to_the_end: ClassVar[bool] = False
+    """Whether it goes on, with its narrowest beam, when time is up."""
 
     def __init__(self, *, strategy: Strategy, beam: Beam, comma: float) -> None:
         self._strategy = strategy
@@ -70,7 +72,7 @@ class Parsing(Stage):
             return
         tasks, pruned = parser.tasks, parser.pruned
         goals: dict[Item, None] = {}
-        while not parser.idle and self.context.effort > 0:
+        while not parser.idle and (self._runs_to_the_end or self.context.effort > 0):
             goals.update(dict.fromkeys(parser.run(_TASKS_A_TURN)))
             await self.checkpoint()
         self.count(tasks=parser.tasks - tasks, pruned=max(0, parser.pruned - pruned))

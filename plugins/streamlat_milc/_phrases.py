@@ -21,6 +21,7 @@ class Phrases(Parsing):
     optional = ("idioms", "slips")
     produces = "phrases"
     grammar = "phrases"
+    _runs_to_the_end = True  # Phrases cost no more to find and translate than their words do.
 
     def __init__(
         self,

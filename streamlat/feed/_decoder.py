@@ -56,13 +56,13 @@ class Decoder:
         self._labels: dict[str | None, tuple[Label, ...]] = {None: ()}
         self._due = 0.0
         self._begins: float | None = None
-        self._effort = 1.0
+        self.effort = 1.0
         self._unbranched = plan.search == "incremental"
 
     def narrow(self, effort: float) -> None:
         """Go on with this share of the usual beams."""
-        self._effort = effort
-        self._trellis.narrow(effort)
+        self.effort = effort
+        self._trellis.narrow(max(effort, 0.5))  # Less loses words, and saves no time.
 
     def knows(self, vertex: Hashable) -> bool:
         """Whether some path leads to the vertex."""
@@ -138,7 +138,7 @@ class Decoder:
         paths = self._admission.admit(
             ends,
             horizon=horizon,
-            beam=self._weights.beam * self._effort * (2 if singly else 1),
+            beam=self._weights.beam * self.effort * (2 if singly else 1),
             most=_WORDS_A_STEP * max(1, steps),
             singly=singly,
         )

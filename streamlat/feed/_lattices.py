@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import bisect
+import functools
+import math
 from collections.abc import Hashable, Iterator
 from operator import itemgetter
 from typing import TYPE_CHECKING
@@ -21,6 +23,10 @@ if TYPE_CHECKING:
 
 _ORIGIN = object()
 
+# Short of time, the decoder sees only the arcs of paths that the recognizer's own costs put within
+# so many nats of its best: the first figure at no effort, and the second more at nearly full.
+_THIN, _THINNING = 6.0, 6.0
+
 
 def _decoder(language: Language, plan: Plan, start: Hashable, pace: Pace) -> Decoder:
     kind = PaperDecoder if plan.time_mapping == "paper" else Decoder
@@ -32,7 +38,10 @@ class WholeLattice:
 
     def __init__(self, lattice: Lattice, language: Language, plan: Plan) -> None:
         self._lattice = lattice
-        self._weights = plan.weights
+        self._factors = whole, _, rest = factors(lattice, plan.weights)
+        self._finals: dict[Hashable, float] = {
+            v: c * (whole or rest) for v, c in lattice.finals.items()
+        }
         self.timed = bool(lattice.seconds)
         self._times = lattice.times if lattice.times and self.timed else depths(lattice)
         self.length = max(self._times)
@@ -42,16 +51,40 @@ class WholeLattice:
     def __iter__(self) -> Iterator[Step]:
         lattice, decoder, times = self._lattice, self.decoder, self._times
         arcs = lattice.arcs if self.timed else sorted(lattice.arcs, key=lambda a: times[a.end])
-        whole, acoustic, language = factors(lattice, self._weights)
-        knows, steps, add = decoder.knows, decoder.steps, decoder.add
+        whole, acoustic, language = self._factors
+        steps, add = decoder.steps, decoder.add
+        # By the recognizer's own costs: the best way to each vertex, and in a hurry from it.
+        behind = [math.inf] * lattice.vertices
+        behind[lattice.start] = 0.0
+        ahead, limit = [0.0] * lattice.vertices, math.inf
         for start, end, word, cost, sound, grammar in arcs:
-            if knows(start):
-                cost = whole * cost + acoustic * sound + language * grammar
-                add(start, end, word, cost, times[start], times[end])
-                while steps:
-                    yield steps.popleft()
-        decoder.end({v: cost * (whole or language) for v, cost in lattice.finals.items()})
+            if (total := behind[start]) == math.inf:
+                continue
+            cost = whole * cost + acoustic * sound + language * grammar
+            total += cost
+            if total + ahead[end] > limit:
+                continue
+            if total < behind[end]:
+                behind[end] = total
+            add(start, end, word, cost, times[start], times[end])
+            while steps:
+                yield steps.popleft()
+                limit = math.inf
+                if decoder.effort < 1:
+                    ahead = self._ahead
+                    limit = ahead[lattice.start] + _THIN + _THINNING * decoder.effort
+        decoder.end(self._finals)
         yield from steps
+
+    @functools.cached_property
+    def _ahead(self) -> list[float]:
+        whole, acoustic, language = self._factors
+        ahead = [self._finals.get(vertex, math.inf) for vertex in range(self._lattice.vertices)]
+        for start, end, _, cost, sound, grammar in reversed(self._lattice.arcs):
+            total = whole * cost + acoustic * sound + language * grammar + ahead[end]
+            if total < ahead[start]:
+                ahead[start] = total
+        return ahead
 
 
 class GrowingLattice:

@@ -6,6 +6,7 @@ import random
 import pytest
 
 from streamlat import InputError, Interpreter, Pipeline, Stage, Weights, Word
+from streamlat.feed._lattices import WholeLattice
 from streamlat.lattice import Arc, Lattice
 from streamlat.packs import load_pack
 
@@ -160,3 +161,29 @@ def test_a_lattice_with_no_times_counts_words():
     arcs = [Arc(0, 1, "guten"), Arc(1, 3, "Tag", 0.1), Arc(1, 2, "Tat", 9.0), Arc(2, 3, None)]
     result = Interpreter(pipeline=Pipeline([])).translate(Lattice("u", arcs, 0, {3: 0.0}))
     assert (result.source, result.at) == ("guten Tag", 2)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_short_of_time_the_decoder_sees_just_the_arcs_near_the_recognizers_best_path(seed):
+    plain = random_lattice(seed, size=12)
+    arcs = [a._replace(cost=3 * a.cost, acoustic=3 * a.cost) for a in plain.arcs]
+    lattice = Lattice("u", arcs, 0, plain.finals, [3 * time for time in plain.times])
+    interpreter = Interpreter(weights=PLAIN)
+    steps = WholeLattice(lattice, interpreter.pack.source, interpreter._settings.plan)
+    seen, add = [], steps.decoder.add
+    steps.decoder.add = lambda *arc: (seen.append(arc[:4]), add(*arc))
+    taken = iter(steps)
+    next(taken)
+    unhurried = len(seen)
+    steps.decoder.narrow(0.0)
+    assert list(taken)[-1].last
+
+    def paths(vertex):
+        onward = [(a, *rest) for a in arcs if a.start == vertex for rest in paths(a.end)]
+        return onward or [()]
+
+    costs = {path: sum(arc.cost for arc in path) for path in paths(0)}
+    limit = min(costs.values()) + 6.0
+    near = {arc[:4] for path, cost in costs.items() if cost <= limit for arc in path}
+    assert set(seen[unhurried:]) == near - set(seen[:unhurried])
+    assert len(seen) < len(arcs)

@@ -59,7 +59,8 @@ def test_a_deadline_narrows_the_search_and_still_gives_every_word(slow_clock):
     hurried = Interpreter(deadline=usual.stats.seconds / 10).translate(LONG)
     assert (hurried.stats.cut_short, hurried.source) == (True, LONG)
     assert hurried.stats.tasks < usual.stats.tasks / 2
-    assert all(word in hurried.translation for word in ("Saturday", "not", "Bremen", "Friday"))
+    phrases = ("on Saturday", "not", "in Bremen", "Friday")
+    assert all(phrase in hurried.translation.replace("On ", "on ") for phrase in phrases)
 
 
 @pytest.mark.parametrize("shed", [False, True])
