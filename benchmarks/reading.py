@@ -72,7 +72,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         for format in FORMATS:
             archive = Path(folder, format)
-            write((lattice for file in files for lattice in read(file)), archive, format)
+            write((lattice for file in files for lattice in read(file)), archive, format=format)
             print(f"| one archive in {format} | {rate(ours, [archive])} |", flush=True)
 
 

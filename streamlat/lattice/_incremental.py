@@ -58,7 +58,7 @@ class ShortestPaths(Generic[_T]):
         return values[::-1]
 
     def _relax(
-        self, *, start: float, ends: list[float], cost: float, value: _T, waiting: list[float]
+        self, start: float, ends: list[float], cost: float, value: _T, waiting: list[float]
     ) -> None:
         total = self.cost(start) + cost
         for end in ends:

@@ -113,11 +113,11 @@ def test_an_archive_is_streamed():
 
 def test_a_file_may_be_written_over_while_it_is_read(tmp_path):
     file = tmp_path / "in.gz"
-    write([Lattice.from_words(["a"], id="x")] * 3, file, "kaldi")
-    write(read(file), file, "slf")
+    write([Lattice.from_words(["a"], id="x")] * 3, file, format="kaldi")
+    write(read(file), file, format="slf")
     assert gzip.decompress(file.read_bytes()).count(b"UTTERANCE=x") == 3
     with pytest.raises(UsageError, match="only be read"):
-        write(read(file), file, "mesh")
+        write(read(file), file, format="mesh")
 
 
 @pytest.mark.parametrize(
