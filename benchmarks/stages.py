@@ -136,7 +136,7 @@ CONTENDERS = {"streamlat": with_streamlat, "asyncio.Queue": with_queues, "pipeca
 
 
 def measure(contender):
-    gc.set_threshold(50_000, 10, 20)  # as the command line does; it holds for all three alike
+    gc.set_threshold(400_000, 5, 5)  # as the command line does; it holds for all three alike
     seconds = min(sum(asyncio.run(contender(EVENTS, BURST))) for _ in range(REPEATS))
     latency = min(statistics.median(asyncio.run(contender(PROBES, 1))) for _ in range(REPEATS))
     return EVENTS / seconds, latency * 1e6

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import attrs
 
@@ -87,3 +87,9 @@ class Ended:
 EdgeEvent = Added | Changed | Inhibited | Revoked | Kept | Restored
 TimeEvent = Advanced | Committed | Rewound | Ended
 Event = EdgeEvent | TimeEvent
+News = Edge | Changed | Inhibited | Revoked | Kept | Restored
+"""An edge's event as channels carry it. The commonest, `Added`, is just the edge."""
+
+
+def events_of(news: Iterable[News]) -> Iterator[EdgeEvent]:
+    return (Added(each) if isinstance(each, Edge) else each for each in news)

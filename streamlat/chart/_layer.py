@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import threading
 from collections import Counter
 from collections.abc import Iterable
 from operator import attrgetter
 from typing import Any
 
 from ._edge import Edge, Member
-from ._events import Added, Changed, EdgeEvent, Inhibited, Kept, Restored, Revoked
+from ._events import Changed, Inhibited, Kept, News, Restored, Revoked
 from ._journal import Journal
 
 _MUTABLE = ("starts", "ends", "start", "end", "cost", "penalty", "members")
 _snapshot = attrgetter(*_MUTABLE)
+_blank = object.__new__
+_filing = threading.Lock()  # stages in threads may read one layer at once
 
 
 class _Record:
@@ -34,18 +37,38 @@ class Layer:
         self.name = name
         self.stage = stage
         self.transient = transient
-        self.outbox: list[EdgeEvent] = []
+        self.outbox: list[News] = []
         self.inhibitions: list[tuple[Edge, float]] = []
         """Penalties for edges of any layer, which the chart hands out at the next step."""
-        self.made = 0
         self._journal = journal
-        self._records: dict[Edge, _Record] = {}
-        self._built_on: dict[Edge, list[Edge]] = {}
+        # New edges with their own costs. They are filed when the layer is next read or changed.
+        self._unfiled: list[Edge] = []
+        self._unfiled_costs: list[float] = []
+        self._filed: dict[Edge, _Record] = {}
+        self._links: dict[Edge, list[Edge]] = {}
+        self._made = 0
         self._numbers = 0
         # Edges that a revision has undone, by what they were made from. Most come back.
         self._suspended: dict[tuple[Edge, ...], list[Edge]] = {}
         self._suspended_costs: dict[Edge, float] = {}
         self._unrevoked: list[Edge] = []
+
+    @property
+    def made(self) -> int:
+        """How many edges it has been given, apart from those that a revision undid."""
+        return self._made + len(self._unfiled)
+
+    @property
+    def _records(self) -> dict[Edge, _Record]:
+        if self._unfiled:
+            self._file()
+        return self._filed
+
+    @property
+    def _built_on(self) -> dict[Edge, list[Edge]]:
+        if self._unfiled:
+            self._file()
+        return self._links
 
     def edges(self) -> list[Edge]:
         """The live edges, oldest first."""
@@ -59,24 +82,50 @@ class Layer:
         self, value: Any, made_from: tuple[Edge, ...], cost: float, immune: bool = False
     ) -> Edge:
         """A new edge. An `immune` one does not inherit the penalties of `made_from`."""
-        if len(made_from) == 1 and made_from[0].live and not (immune or self._suspended):
-            return self._add_over(made_from, value, cost)
         for source in made_from:
             if not source.live:
                 return Edge(self.name, self.stage, -1, value, made_from)
-        edge, event = self._new_or_kept(value, made_from)
-        self._enter(edge, _Record(self.made, cost, immune))
-        self.outbox.append(event)
+        edge = self._new_or_kept(value, made_from)
+        self._enter(edge, cost, immune)
+        return edge
+
+    def add_over(self, value: Any, source: Edge, cost: float) -> Edge:
+        """`add` for the commonest case, an edge over a single one, in one go."""
+        if self._suspended or not source.live:
+            return self.add(value, (source,), cost)
+        edge = _blank(Edge)  # calling the class takes twice as long
+        edge.layer = self.name
+        edge.stage = self.stage
+        edge.number = self._numbers
+        edge.value = value
+        edge.made_from = (source,)
+        edge.starts = source.starts
+        edge.ends = source.ends
+        edge.start = source.start
+        edge.end = source.end
+        edge.cost = cost + source.cost if cost else source.cost
+        edge.penalty = 0.0
+        edge.members = source.members
+        edge.punctuation = source.punctuation
+        edge.live = True
+        self._numbers += 1
+        self._unfiled.append(edge)
+        self._unfiled_costs.append(cost)
+        if self._journal.active:
+            self._journal.record(self._suspend, edge)
+        self.outbox.append(edge)
         return edge
 
     def add_word(
         self, word: str, members: tuple[Member, ...], cost: float, punctuation: str = ""
     ) -> Edge:
-        edge, event = self._new_or_kept(word, ())
-        edge.punctuation = punctuation
+        edge = self._new_or_kept(word, ())
+        edge.punctuation, edge.cost, edge.live = punctuation, cost + edge.penalty, True
         _spread(edge, members)
-        self._enter(edge, _Record(self.made, cost, False))
-        self.outbox.append(event)
+        self._unfiled.append(edge)
+        self._unfiled_costs.append(cost)
+        if self._journal.active:
+            self._journal.record(self._suspend, edge)
         return edge
 
     def extend_word(self, edge: Edge, members: tuple[Member, ...], cost: float) -> None:
@@ -122,13 +171,12 @@ class Layer:
                 self.outbox.append(Revoked(edge))
                 todo += self._built_on.get(edge, ())
 
-    def carry(self, events: Iterable[EdgeEvent]) -> None:
+    def carry(self, events: Iterable[News]) -> None:
         """Bring this layer in line with what happened to the layers that it is built on."""
         stale: list[Edge] = []
         for event in events:
-            kind = type(event)
-            if kind is not Added and (built := self._built_on.get(event.edge)):
-                if kind is Changed or kind is Inhibited:
+            if not isinstance(event, Edge) and (built := self._built_on.get(event.edge)):
+                if (kind := type(event)) is Changed or kind is Inhibited:
                     stale += built
                 elif kind is Revoked:
                     self.revoke(*built)
@@ -138,8 +186,8 @@ class Layer:
     def free(self, time: float) -> None:
         """Forget the edges that end by this time. Only the journal still holds them."""
         self._journal.record(self._unfree, self._records, self._built_on)
-        self._records = {e: r for e, r in self._records.items() if e.end > time}
-        self._built_on = {}
+        self._filed = {e: r for e, r in self._filed.items() if e.end > time}
+        self._links = {}
         for edge in self.edges():
             self._link(edge)
 
@@ -188,45 +236,38 @@ class Layer:
         if not twins:
             del self._suspended[edge.made_from]
 
-    def _add_over(self, made_from: tuple[Edge, ...], value: Any, cost: float) -> Edge:
-        """`add` in one go, for the commonest case: a new edge over a single one."""
-        (source,) = made_from
-        edge = Edge(
-            self.name, self.stage, self._numbers, value, made_from,
-            source.starts, source.ends, source.start, source.end, cost + source.cost, 0.0,
-            source.members, source.punctuation, True,
-        )  # fmt: skip
-        self._numbers += 1
-        self._records[edge] = _Record(self.made, cost, False)
-        self.made += 1
-        self._built_on.setdefault(source, []).append(edge)
-        if self._journal.active:
-            self._journal.record(self._suspend, edge)
-        self.outbox.append(Added(edge))
-        return edge
-
-    def _new_or_kept(self, value: Any, made_from: tuple[Edge, ...]) -> tuple[Edge, EdgeEvent]:
+    def _new_or_kept(self, value: Any, made_from: tuple[Edge, ...]) -> Edge:
         if self._suspended:
             for edge in self._suspended.get(made_from, ()):
                 if _equal(edge.value, value):
                     self._release(edge)
                     edge.value = value
-                    return edge, Kept(edge)
+                    self.outbox.append(Kept(edge))
+                    return edge
         edge = Edge(self.name, self.stage, self._numbers, value, made_from)
         self._numbers += 1
-        return edge, Added(edge)
+        self.outbox.append(edge)
+        return edge
 
-    def _enter(self, edge: Edge, record: _Record) -> None:
+    def _enter(self, edge: Edge, cost: float, immune: bool) -> None:
         edge.live = True
+        record = self._records[edge] = _Record(self.made, cost, immune)
         _derive(edge, record)
-        self._records[edge] = record
-        self.made += 1
+        self._made += 1
         self._link(edge)
         if self._journal.active:
             self._journal.record(self._suspend, edge)
 
+    def _file(self) -> None:
+        with _filing:
+            for edge, cost in zip(self._unfiled, self._unfiled_costs, strict=True):
+                self._filed[edge] = _Record(self._made, cost, False)
+                self._made += 1
+                self._link(edge)
+            self._unfiled, self._unfiled_costs = [], []
+
     def _link(self, edge: Edge) -> None:
-        built_on = self._built_on
+        built_on = self._links
         for source in edge.made_from:
             if source in built_on:
                 built_on[source].append(edge)
@@ -249,10 +290,10 @@ class Layer:
 
     def _suspend(self, edge: Edge) -> None:
         edge.live = False
-        self.made -= 1
         cost = self._records.pop(edge).cost
+        self._made -= 1
         for source in edge.made_from:
-            built = self._built_on.get(source, [])
+            built = self._links.get(source, [])
             if built and built[-1] is edge:
                 built.pop()
         if edge in self._unrevoked:
@@ -268,14 +309,18 @@ class Layer:
         self._unrevoked.append(edge)
 
     def _unfree(self, records: dict[Edge, _Record], built_on: dict[Edge, list[Edge]]) -> None:
-        self._records, self._built_on = records, built_on
+        self._filed, self._links = records, built_on
 
 
 def _spread(edge: Edge, members: tuple[Member, ...]) -> None:
-    starts, ends, onsets, _, _ = zip(*members, strict=True)
     edge.members = members
-    edge.starts, edge.ends = frozenset(starts), frozenset(ends)
-    edge.start, edge.end = min(onsets), max(ends).time
+    if len(members) == 1:
+        start, end, edge.start, _, _ = members[0]
+        edge.starts, edge.ends, edge.end = frozenset((start,)), frozenset((end,)), end.time
+    else:
+        starts, ends, onsets, _, _ = zip(*members, strict=True)
+        edge.starts, edge.ends = frozenset(starts), frozenset(ends)
+        edge.start, edge.end = min(onsets), max(ends).time
 
 
 def _derive(edge: Edge, record: _Record) -> None:

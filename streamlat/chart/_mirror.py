@@ -8,7 +8,7 @@ from typing import Any
 from ._chart import Layers
 from ._edge import Edge
 from ._journal import Journal
-from ._layer import Layer, _Record
+from ._layer import Layer
 
 Report = Callable[..., None]
 
@@ -24,7 +24,7 @@ class MirroredLayer(Layer):
         if edge in self._suspended_costs:
             self._release(edge)
         edge.made_from = made_from
-        self._enter(edge, _Record(self.made, 0.0, False))
+        self._enter(edge, 0.0, False)
 
 
 class ReportingLayer(Layer):
@@ -47,6 +47,9 @@ class ReportingLayer(Layer):
                 "add", id=edge, value=value, made_from=made_from, cost=cost, inhibit=self.inhibiting
             )
         return edge
+
+    def add_over(self, value: Any, source: Edge, cost: float) -> Edge:
+        return self.add(value, (source,), cost)
 
     def revoke(self, *edges: Edge) -> None:
         for edge in edges:

@@ -26,8 +26,6 @@ _STRING: _Setting = (lambda value: isinstance(value, str) and bool(value), "a st
 _COUNT: _Setting = (lambda value: type(value) is int and value > 0, "a whole number above 0")
 _TOP: dict[str, _Setting] = {
     "version": _COUNT,
-    "capacity": _COUNT,
-    "batch_size": _COUNT,
     "stage": (
         lambda value: isinstance(value, list) and all(isinstance(v, dict) for v in value),
         "a table for each stage, headed [[stage]]",
@@ -50,7 +48,7 @@ _STAGE: dict[str, _Setting] = {
 
 
 class PipelineFile:
-    """The stages and the settings in a file, and the lines at which they stand."""
+    """The stages in a file, and the lines at which they stand."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self._name = os.fspath(path)
@@ -70,7 +68,6 @@ class PipelineFile:
         self._check(table, _TOP, None)
         if "stage" not in table:
             raise self.error('it has no stages; add [[stage]] and under it use = "NAME"')
-        self.settings = {key: table[key] for key in ("capacity", "batch_size") if key in table}
         self.stages = []
         for index, stage in enumerate(table["stage"]):
             self._check(stage, _STAGE, index)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hmac
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
@@ -11,14 +11,13 @@ from .._errors import StreamlatError
 from .._registry import describe, suggest
 from ..chart import Edge, LayeredChart, Vertex
 from ..chart._events import (
-    Added,
     Advanced,
     Changed,
     Committed,
-    EdgeEvent,
     Ended,
     Inhibited,
     Kept,
+    News,
     Restored,
     Revoked,
     Rewound,
@@ -29,6 +28,7 @@ from ._actor import Actor
 from ._arguments import checked_options
 from ._codecs import Codecs
 from ._context import Context
+from ._scheduler import Scheduler
 from ._stage import Stage
 from ._weights import Weights
 from ._wire import TOKEN_VARIABLE, VERSION, EdgeId, Message, PeerError, dump, parse, put_in_place
@@ -152,7 +152,7 @@ class _Guest(Actor):
         layer = layers.by_stage[name] = ReportingLayer(
             stage.produces or "", name, journal, self._report, transient=stage.transient
         )
-        super().__init__(stage, layer, layers, context, 1, codecs)
+        super().__init__(stage, layer, layers, context, Scheduler(), codecs)
         self._mirrors = {
             each["stage"]: MirroredLayer(
                 each["layer"], each["stage"], journal, transient=each["transient"]
@@ -166,12 +166,10 @@ class _Guest(Actor):
         self._edges: dict[EdgeId, Edge] = {}
         self._reports: list[Message] = []
 
-    async def add(
-        self, value: Any, made_from: tuple[Edge, ...], cost: float, inhibit: float
-    ) -> Edge:
+    def add(self, value: Any, sources: Iterable[Edge], cost: float, inhibit: float) -> Edge:
         self.layer.inhibiting = inhibit
         try:
-            return await super().add(value, made_from, cost, inhibit)
+            return super().add(value, sources, cost, inhibit)
         finally:
             self.layer.inhibiting = 0.0
 
@@ -181,7 +179,7 @@ class _Guest(Actor):
             committed = messages[0]["time"] if messages[0]["type"] == "committed" else 0.0
             self.layers.catch_up(messages[0]["step"], committed)
             closing: list[TimeEvent] = []
-            events: list[EdgeEvent] = []
+            events: list[News] = []
             for message in messages:
                 if isinstance(event := self._read(message), TimeEvent):
                     closing.append(event)
@@ -199,10 +197,11 @@ class _Guest(Actor):
         reports, self._reports = self._reports, []
         return reports
 
-    def _read(self, message: Message) -> EdgeEvent | TimeEvent | None:
+    def _read(self, message: Message) -> News | TimeEvent | None:
         match message["type"]:
             case "added":
-                return (Kept if message.get("kept") else Added)(self._mirrored(message["edge"]))
+                edge = self._mirrored(message["edge"])
+                return Kept(edge) if message.get("kept") else edge
             case "changed":
                 return Changed(self._mirrored(message["edge"]))
             case "restored":

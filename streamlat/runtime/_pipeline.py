@@ -38,22 +38,11 @@ class Pipeline:
 
     The feed produces the layer "words". A channel that closes a loop is a feedback channel, and
     acts one step later: of the channels in a loop, it is one that leads to a stage listed earlier.
-    Each inbox holds `capacity` batches of at most `batch_size` events.
     """
 
-    def __init__(
-        self,
-        stages: Iterable[StageSpec | type[Stage] | str],
-        *,
-        capacity: int = 16,
-        batch_size: int = 256,
-    ) -> None:
+    def __init__(self, stages: Iterable[StageSpec | type[Stage] | str]) -> None:
         if isinstance(stages, str):
             raise UsageError(f"a pipeline takes a list of stages: write [{stages!r}]")
-        if capacity < 1 or batch_size < 1:
-            raise UsageError("a pipeline's `capacity` and `batch_size` must be at least 1")
-        self.capacity = capacity
-        self.batch_size = batch_size
         self.stages: tuple[StageSpec, ...] = ()
         self._nodes: dict[str, Node] = {}
         self._add(stages)
@@ -65,13 +54,13 @@ class Pipeline:
 
         file = PipelineFile(path)
         try:
-            return cls(file.stages, **file.settings)
+            return cls(file.stages)
         except _Refused as error:
             raise file.error(str(error), stage=error.place) from error.__cause__
 
     def extended(self, *stages: StageSpec | type[Stage] | str) -> Pipeline:
         """This pipeline with more stages."""
-        more = Pipeline((), capacity=self.capacity, batch_size=self.batch_size)
+        more = Pipeline(())
         more.stages, more._nodes = self.stages, dict(self._nodes)
         more._add(stages)
         return more

@@ -25,10 +25,12 @@ from ..chart._events import (
     Ended,
     Inhibited,
     Kept,
+    News,
     Restored,
     Revoked,
     Rewound,
     TimeEvent,
+    events_of,
 )
 from ._actor import Actor
 from ._link import Link, Links
@@ -44,6 +46,8 @@ class _Kept:
 
 
 class RemoteActor(Actor):
+    shares_loop = False
+
     def __init__(self, links: Links, *arguments: Any) -> None:
         super().__init__(*arguments)
         self._links = links
@@ -62,7 +66,7 @@ class RemoteActor(Actor):
         self._rewinds = self._link.hello.get("rewinds") is True
         await self._ask([self._opening()])
 
-    async def handle(self, events: list[EdgeEvent], closing: Sequence[TimeEvent]) -> None:
+    async def handle(self, events: Sequence[News], closing: Sequence[TimeEvent]) -> None:
         step = self.layers.journal.steps - 1
         # The chart has handed out penalties, and only it knows of those on the stage's own edges.
         own = [e for e in self.layer.outbox if type(e) is Inhibited and e.edge in self._ids]
@@ -71,7 +75,7 @@ class RemoteActor(Actor):
             await self._replay(closing[0].step)
             return
         messages = [_signal(s) for s in closing if type(s) is Committed or type(s) is Rewound]
-        messages += self._told([*own, *events])
+        messages += self._told([*own, *events_of(events)])
         messages += (_signal(s) for s in closing if type(s) is Advanced or type(s) is Ended)
         if closing and type(closing[-1]) is Advanced:
             messages[-1]["effort"] = self.context.effort

@@ -12,15 +12,14 @@ from typing import TypeVar
 
 import anyio
 
-from .._errors import StageError, StreamlatError, UsageError
-from .._registry import describe
+from .._errors import StageError, UsageError
 from ..chart import LayeredChart
 from ..chart._chart import Layers
 from ..chart._events import Advanced, Committed, Ended, Event, Rewound, TimeEvent
-from ._actor import Actor, Sender
-from ._channel import Channel, Counters, Inbox
+from ._actor import Actor, Channel, Sender
 from ._context import Context
 from ._pipeline import FEED, WORDS, Pipeline
+from ._scheduler import Scheduler, blame
 from ._stage import Stage
 
 T = TypeVar("T")
@@ -44,8 +43,8 @@ class Run:
         self.layers = Layers(undo_depth)
         self.words = self.layers.add(WORDS, FEED)
         self.actors: list[Actor] = []
-        self._capacity = pipeline.capacity
-        self._feed = Sender(self.words, pipeline.batch_size)
+        self._scheduler = Scheduler()
+        self._feed = Sender(self.words)
         self._advanced = Advanced(0.0, {})
         self._signals: list[TimeEvent] = []
         self._started: list[Actor] = []
@@ -53,8 +52,8 @@ class Run:
             with _blaming(node.name):
                 stage = node.kind(**node.options)
             layer = self.layers.add(stage.produces or "", node.name, transient=stage.transient)
-            size, codecs = pipeline.batch_size, pipeline._codecs
-            self.actors.append(node.actor(stage, layer, self.layers, context, size, codecs))
+            shared = self.layers, context, self._scheduler, pipeline._codecs
+            self.actors.append(node.actor(stage, layer, *shared))
         self._connect(pipeline, listeners)
         last_writers = {name: pipeline._last_writer(c) for name, c in pipeline._writers.items()}
         self.outputs = {name: self.layers.by_stage[stage] for name, stage in last_writers.items()}
@@ -69,14 +68,15 @@ class Run:
                 actor.readable.add(source)
                 senders[source].outputs.append(channel)
                 visible[senders[source].layer.name] = senders[source].layer
-            if all(channel.feedback for channel in actor.inputs):
-                actor.inputs.append(_Clock())
-                self._feed.outputs.append(actor.inputs[-1])
+            # The feed tells the time to a stage that has feedback for its only input.
+            awaited = [source for source, feedback in node.inputs if not feedback] or [FEED]
+            actor.senders = actor.missing = len(awaited)
+            for source in awaited:
+                senders[source].receivers.append(actor)
             actor.chart = LayeredChart(visible)
         for name, sender in senders.items():
             sender.listeners = [_named(listener, name) for listener in listeners]
-        self._channels = [channel for actor in self.actors for channel in actor.inputs]
-        self._counters = Counters(self._channels[::-1])
+        self._feedback = [c for actor in self.actors for c in actor.inputs if c.feedback]
 
     async def start(self) -> None:
         for actor in self.actors:
@@ -115,34 +115,8 @@ class Run:
             raise failures[0]
 
     async def drive(self, steps: Callable[[], Awaitable[T]]) -> T:
-        """Run the stages' tasks for as long as `steps` runs. The first error ends them all."""
-        errors: list[Exception] = []
-
-        async def serve(actor: Actor, inbox: Inbox) -> None:
-            try:
-                with _blaming(actor.name):
-                    await actor.serve(inbox, self._counters)
-            except StageError as error:
-                errors.append(error)
-                group.cancel_scope.cancel()
-
-        async with anyio.create_task_group() as group:
-            inboxes = [Inbox(self._capacity) for _ in self.actors]
-            for actor, inbox in zip(self.actors, inboxes, strict=True):
-                for channel in actor.inputs:
-                    channel.inbox = inbox
-                group.start_soon(serve, actor, inbox, name=actor.name)
-            try:
-                result = await steps()
-            except Exception as error:
-                errors.append(error)
-                group.cancel_scope.cancel()
-            else:
-                for inbox in inboxes:
-                    await inbox.put(None)
-        if errors:
-            raise errors[0]
-        return result
+        """Run the stages for as long as `steps` runs. The first error ends them all."""
+        return await self._scheduler.drive(steps)
 
     def begin_step(self) -> None:
         """Open a step: the feed may now write to `words`."""
@@ -191,21 +165,10 @@ class Run:
 
     def _looping(self) -> list[str]:
         """The stages whose feedback waits for the next step."""
-        return [channel.source for channel in self._channels if channel.arrived]
+        return [channel.source for channel in self._feedback if channel.batch]
 
-    async def _round(self, closing: Sequence[TimeEvent]) -> None:
-        await self._feed.flush(closing)
-        await self._counters.wait()
-
-
-class _Clock(Channel):
-    """Tells the time to a stage that has feedback for its only input."""
-
-    def __init__(self) -> None:
-        super().__init__(FEED, feedback=False)
-
-    async def send(self, events: object, closing: Sequence[TimeEvent] | None) -> None:
-        await super().send((), closing)
+    def _round(self, closing: Sequence[TimeEvent]) -> Awaitable[None]:
+        return self._scheduler.step(self._feed, closing)
 
 
 def _named(listener: Listener, stage: str) -> Callable[[Event], object]:
@@ -218,7 +181,5 @@ def _blaming(stage: str) -> Iterator[None]:
         yield
     except StageError:
         raise
-    except StreamlatError as error:
-        raise StageError(stage, str(error)) from error
     except Exception as error:
-        raise StageError(stage, describe(error)) from error
+        raise blame(stage, error) from error

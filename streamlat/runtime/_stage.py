@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from ._actor import Actor
     from ._context import Context
 
+# A stage that adds so many edges may have to let other tasks run.
+_EDGES_A_TURN = 256
+
 
 class Stage:
     """An actor that reads some layers of the chart and writes one.
@@ -71,9 +74,20 @@ class Stage:
 
         `inhibit` is a penalty for every other use of those edges, for as long as this one lives.
         """
-        if isinstance(made_from, Edge):
-            raise UsageError("`made_from` takes a list of edges: write `made_from=[edge]`")
-        return await self._actor.add(value, tuple(made_from), cost, inhibit)
+        actor = self._actor
+        # Most edges are the first made from the one being shown, which needs no checking.
+        if (
+            type(made_from) is list
+            and len(made_from) == 1
+            and (source := actor.shown) is made_from[0]
+            and not (cost or inhibit or source is None)
+        ):
+            actor.shown = None
+            return actor.layer.add_over(value, source, cost)
+        edge = actor.add(value, made_from, cost, inhibit)
+        if edge.number % _EDGES_A_TURN == _EDGES_A_TURN - 1:
+            await actor.checkpoint()
+        return edge
 
     async def revoke(self, edge: Edge) -> None:
         """Take back one of the stage's own edges."""

@@ -17,7 +17,7 @@ from typing import Any
 
 import anyio
 
-from ..chart._events import EdgeEvent, TimeEvent
+from ..chart._events import News, TimeEvent
 from ._actor import Actor
 
 _Job = Callable[[], Coroutine[Any, Any, None]]
@@ -37,7 +37,7 @@ class ThreadActor(Actor):
         threading.Thread(target=self._labour, args=[ringer], name=self.name, daemon=True).start()
         await self._call(super().start)
 
-    async def handle(self, events: list[EdgeEvent], closing: Sequence[TimeEvent]) -> None:
+    async def handle(self, events: Sequence[News], closing: Sequence[TimeEvent]) -> None:
         await self._call(partial(super().handle, events, closing))
 
     async def reply(self, reply: Any) -> None:

@@ -99,7 +99,7 @@ class Bench:
         spec = attrs.evolve(spec, options={**spec.options, **(options or {})})
         node, others = load_node(spec), [spec_of(other) for other in stages]
         self.name = node.name
-        self._pack, self._now = load_pack(pack), now
+        self._pack = load_pack(pack)
         nodes = [*map(load_node, others), node]
         self.tested = [n.name for n in nodes]
         makers = [n.kind for n in nodes if n.kind.produces not in n.kind.consumes]
@@ -112,16 +112,11 @@ class Bench:
             kept = [n.name for n in usual if n.name in own or n.kind.produces not in made]
             self._specs = [own.pop(name, StageSpec(name)) for name in kept]
             self._specs += own.values()
-        self.interpreter = self.with_channels()
+        self.interpreter = Interpreter(self._pack, pipeline=Pipeline(self._specs), now=now)
 
-    def with_channels(self, **sizes: int) -> Interpreter:
-        return Interpreter(self._pack, pipeline=Pipeline(self._specs, **sizes), now=self._now)
-
-    async def whole(
-        self, guess: Guess, *, watched: bool = True, interpreter: Interpreter | None = None
-    ) -> Outcome:
+    async def whole(self, guess: Guess, *, watched: bool = True) -> Outcome:
         """Play one input, a step at a time."""
-        async with (interpreter or self.interpreter).utterance(partials=watched) as utterance:
+        async with self.interpreter.utterance(partials=watched) as utterance:
             recorder = Recorder(utterance, self.name)
             unit = 1.0 if _timed(guess) else SECONDS_A_WORD
             async for message in utterance._stepwise(
@@ -142,9 +137,9 @@ class Bench:
                     recorder.partials.append(partial)
             return recorder.outcome(await utterance.end())
 
-    async def grown(self, words: Iterable[Word], interpreter: Interpreter | None = None) -> Outcome:
+    async def grown(self, words: Iterable[Word], *, watched: bool = True) -> Outcome:
         """Play the edges of a growing lattice."""
-        async with (interpreter or self.interpreter).utterance() as utterance:
+        async with self.interpreter.utterance(partials=watched) as utterance:
             recorder = Recorder(utterance, self.name)
             for word in words:
                 await utterance.add(word)

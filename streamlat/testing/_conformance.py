@@ -74,7 +74,6 @@ class _Checker:
 
     async def _pace(self, text: str, plain: Outcome) -> None:
         bench, words = self._bench, text.split()
-        narrow = bench.with_channels(capacity=1, batch_size=1)
 
         async def beside_another() -> Outcome:
             other = " ".join(reversed(words))
@@ -90,15 +89,14 @@ class _Checker:
         await self._same(
             "pace", f"{text!r} after an abandoned one", after_an_abandoned_one(), plain
         )
-        work = bench.whole(text, interpreter=narrow)
-        await self._same("pace", f"{text!r} through the narrowest channels", work, plain)
         work = bench.whole(text, watched=False)
         await self._same("pace", f"{text!r} with no partial results", work, plain, edges=False)
         work = bench.revised([text, text])
         await self._same("pace", f"{text!r} all at once", work, plain)
         case = f"a growing lattice of {text!r}"
-        wide = await self._run("ending", case, bench.grown(_lattice(words)))
-        await self._same("pace", case, bench.grown(_lattice(words), narrow), wide)
+        grown = await self._run("ending", case, bench.grown(_lattice(words)))
+        work = bench.grown(_lattice(words), watched=False)
+        await self._same("pace", f"{case} with no partial results", work, grown, edges=False)
 
     async def _revocation(self, text: str, plain: Outcome) -> None:
         bench, words = self._bench, text.split()

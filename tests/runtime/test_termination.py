@@ -1,5 +1,6 @@
 """An utterance ends when all work is done: never early, never hanging, always the same."""
 
+import asyncio
 import random
 
 import anyio
@@ -50,10 +51,10 @@ def all_routes(graph, words):
 @pytest.mark.parametrize("seed", range(40))
 async def test_any_graph_does_all_its_work_under_any_schedule(seed):
     graph, results = random_graph(seed), []
-    for schedule, size in enumerate((1, 1, 2, 64)):
+    for schedule in range(4):
         jitter = random.Random(schedule)
         stages = [relay(name, sources, jitter) for name, sources in graph.items()]
-        interpreter = Interpreter(pipeline=Pipeline(stages, capacity=size, batch_size=size))
+        interpreter = Interpreter(pipeline=Pipeline(stages))
         with anyio.fail_after(60):
             results.append((await interpreter.atranslate("a b c")).layers)
     made = sorted(edge["value"] for layer in results[0].values() for edge in layer)
@@ -75,10 +76,50 @@ async def test_a_loop_of_full_channels_does_not_deadlock():
         return StageSpec(Flood, name=name)
 
     stages = [flood("ping", ["words", "pong"]), flood("pong", ["ping"])]
-    interpreter = Interpreter(pipeline=Pipeline(stages, capacity=1, batch_size=1))
+    interpreter = Interpreter(pipeline=Pipeline(stages))
     with anyio.fail_after(60):
         layers = (await interpreter.atranslate("a b")).layers
     assert (len(layers["ping"]), len(layers["pong"])) == (2 * (6 + 6**3), 2 * (6**2 + 6**4))
+
+
+async def test_stages_that_wait_do_so_side_by_side():
+    barrier = asyncio.Barrier(3)
+
+    class Meets(Stage):
+        async def on_added(self, edge):
+            await barrier.wait()
+
+    pipeline = Pipeline([StageSpec(Meets, name=name) for name in "xyz"])
+    with anyio.fail_after(60):
+        assert (await Interpreter(pipeline=pipeline).atranslate("a b")).source == "a b"
+
+
+@pytest.mark.parametrize("order", [1, -1])
+async def test_an_error_ends_a_stage_that_waits_beside_it(order):
+    class Waits(Stage):
+        async def on_added(self, edge):
+            await anyio.sleep_forever()
+
+    class Fails(Stage):
+        async def on_added(self, edge):
+            await anyio.lowlevel.checkpoint()
+            raise KeyError("atlas")
+
+    with anyio.fail_after(60), pytest.raises(StageError, match="'fails'"):
+        await Interpreter(pipeline=Pipeline([Waits, Fails][::order])).atranslate("a")
+
+
+async def test_a_stage_that_adds_for_ever_can_be_cancelled():
+    class Endless(Stage):
+        produces = "out"
+
+        async def on_added(self, edge):
+            while True:
+                await self.add(None, made_from=[edge])
+
+    with anyio.move_on_after(0.05) as scope:
+        await Interpreter(pipeline=Pipeline([Endless])).atranslate("a")
+    assert scope.cancelled_caught
 
 
 async def test_feedback_acts_one_step_later():
