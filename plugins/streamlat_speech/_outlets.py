@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import atexit
 import functools
+import os
 import wave
 from collections.abc import Callable
 from pathlib import Path
 
-from streamlat import UsageError
+from streamlat import StreamlatError, UsageError
 
 from ._extras import load
 
@@ -20,13 +21,18 @@ def new_file(path: Path, rate: int) -> Outlet:
     """A file that is a whole WAV file after each piece, so that it never needs closing."""
 
     def write(sound: bytes) -> None:
-        with path.open("r+b") as file:
-            file.seek(0, 2)
-            file.write(sound)
-            size = file.tell()
-            for place, length in ((4, size - 8), (_HEADER - 4, size - _HEADER)):
-                file.seek(place)
-                file.write(length.to_bytes(4, "little"))
+        before = path.stat().st_size
+        try:
+            with path.open("r+b") as file:
+                file.seek(before)
+                file.write(sound)
+                size = file.tell()
+                for place, length in ((4, size - 8), (_HEADER - 4, size - _HEADER)):
+                    file.seek(place)
+                    file.write(length.to_bytes(4, "little"))
+        except OSError as error:
+            os.truncate(path, before)
+            raise StreamlatError(f"{path} cannot be written: {error.strerror}") from None
 
     if path.suffix.lower() != ".wav":
         raise UsageError(f"{path}: the voice writes WAV; end the name with .wav")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import functools
 import os
+import signal
 import sys
 import threading
 from collections import deque
@@ -21,6 +22,8 @@ from ._options import interpreter_of
 from ._progress import progress_bar
 
 if TYPE_CHECKING:
+    from concurrent.futures import ProcessPoolExecutor
+
     from ..lattice import Lattice
     from ..runtime import Weights
     from ..session._interpreter import Interpreter
@@ -99,7 +102,8 @@ class Workers:
         done: Future[Result | StreamlatError] = Future()
         try:
             if job.work is None:
-                return pool.submit(_work, self._recipe, job)
+                with _deaf_to_ctrl_c():
+                    return pool.submit(_work, self._recipe, job)
             done.set_result(_attempt(self.interpreter, job))
         except BrokenExecutor as error:
             done.set_exception(error)
@@ -114,7 +118,7 @@ class Workers:
         from concurrent.futures import ProcessPoolExecutor
 
         pool = ProcessPoolExecutor(self._count, multiprocessing.get_context("spawn"), _prepare)
-        pools.callback(pool.shutdown, cancel_futures=True)
+        pools.push(lambda kind, *_: _end(pool, at_once=kind is not None))
         return pool, _AHEAD * self._count
 
 
@@ -170,10 +174,36 @@ def _attempt(interpreter: Interpreter, job: Job) -> Result | StreamlatError:
         return error.__cause__ if isinstance(error.__cause__, GrammarError) else error
 
 
-def _prepare() -> None:
-    import signal
+def _end(pool: ProcessPoolExecutor, *, at_once: bool) -> None:
+    if at_once:  # nobody wants what the workers have in hand, and it may take minutes
+        for process in list(pool._processes.values()):  # `kill_workers`, before Python 3.14
+            process.kill()
+    pool.shutdown(cancel_futures=True)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends the pool
+
+@contextlib.contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """A worker that starts in the block inherits the mask. Ctrl-C is its parent's to handle."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _prepare() -> None:
+    import multiprocessing
+
+    def follow_the_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=follow_the_parent, daemon=True).start()
     calm_the_collector()
 
 

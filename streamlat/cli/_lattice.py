@@ -10,9 +10,9 @@ import typer
 
 from .. import lattice as graphs
 from .._errors import UsageError
+from .._writing import save
 from ..lattice import Hypergraph, Lattice
 from ..lattice._draw import MAX_DRAWN
-from ..lattice._format import save
 from ..lattice._reduce import check_method
 from ._app import make_app
 from ._lattice_measures import oracle, stats

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import importlib
 import io
-import os
 import sys
 from collections.abc import Sequence
 
-from .._errors import StreamlatError, UsageError
+from .._errors import UsageError
 from .._registry import suggest
 from ._collector import calm_the_collector
-from ._output import complain
+from ._ending import ending_cleanly
 
 # The command NAME is the typer `app` of the module `_NAME`.
 COMMANDS = {
@@ -74,14 +73,4 @@ def main(args: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    try:
-        return _run(sys.argv[1:] if args is None else args)
-    except StreamlatError as error:
-        complain(error)
-        return 2 if isinstance(error, UsageError) else 1
-    except KeyboardInterrupt:
-        return 130
-    except BrokenPipeError:
-        # Python flushes standard output again as it exits, and would complain then.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
+    return ending_cleanly(lambda: _run(sys.argv[1:] if args is None else args))

@@ -77,9 +77,11 @@ def _write(template: str, kind: str, path: str) -> Path:
             target = folder / filled(str(place))
             target.parent.mkdir(parents=True, exist_ok=True)
             target.write_text(filled(source.read_text("utf-8")), "utf-8")
-    except OSError as error:
+    except BaseException as error:
         shutil.rmtree(folder, ignore_errors=True)
-        raise StreamlatError(f"cannot write {folder}: {error.strerror}") from None
+        if isinstance(error, OSError):
+            raise StreamlatError(f"cannot write {folder}: {error.strerror}") from None
+        raise
     return folder
 
 

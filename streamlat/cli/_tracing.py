@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import contextlib
-import gzip
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .._errors import InputError, UsageError
+from .._errors import UsageError
+from .._writing import writing
 from ._display import display
 
 if TYPE_CHECKING:
@@ -33,20 +33,6 @@ def check_target(name: str, inputs: Sequence[str] | None, option: str) -> None:
 
 
 @contextlib.contextmanager
-def writing(name: str) -> Iterator[IO[str]]:
-    """A text file, packed if its name ends in .gz. Its failure is reported by its name."""
-    opener = gzip.open if name.lower().endswith(".gz") else open
-    try:
-        with opener(name, "wt", encoding="utf-8", newline="\n") as file:
-            yield file
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        reason = (error.strerror or str(error)).lower()
-        raise InputError(f"cannot be written: {reason}", file=name) from None
-
-
-@contextlib.contextmanager
 def tracing(
     interpreter: Interpreter, name: str | None, inputs: Sequence[str] | None
 ) -> Iterator[None]:
@@ -54,13 +40,31 @@ def tracing(
     if name is None:
         yield
         return
-    from ..view import recording, write_trace
+    from ..view import recording
+    from ..view._trace import Record, encoded
 
     if name == "-":
         raise UsageError("--trace takes a file, since the results go to standard output")
     check_target(name, inputs, "--trace")
-    with writing(name) as file, recording(interpreter, lambda records: write_trace(records, file)):
-        yield
+    whole = False
+
+    def keep(records: list[Record]) -> None:
+        nonlocal whole
+        text = "".join(f"{encoded(record)}\n" for record in records)
+        whole = False
+        write(text)
+        whole = True
+
+    stop = None
+    with writing(name) as write, recording(interpreter, keep):
+        try:
+            yield
+        except BaseException as error:
+            if not whole:
+                raise
+            stop = error  # a live input ends by Ctrl-C, and its trace is still wanted
+    if stop is not None:
+        raise stop
 
 
 def are_traces(inputs: Sequence[str] | None, *, alone: bool) -> bool:

@@ -14,6 +14,7 @@ import anyio
 import typer
 
 from .._errors import InputError
+from .._writing import writing
 from ..lattice._format import FRAME_SHIFT
 from ..view import page, read_trace, recording
 from ..view._trace import Record, is_trace
@@ -23,7 +24,7 @@ from . import _sound as a
 from . import _sources as s
 from ._app import make_app
 from ._output import complain, say
-from ._tracing import check_target, writing
+from ._tracing import check_target
 from ._translate import follow
 
 app = make_app()
@@ -129,8 +130,8 @@ def _deliver(html: str, output: str | None) -> None:
     if output is None:
         handle, output = tempfile.mkstemp(prefix="streamlat-", suffix=".html")
         os.close(handle)
-    with writing(output) as file:
-        file.write(html)
+    with writing(output) as write:
+        write(html)
     if opens:
         say(url := Path(output).as_uri())
         if not webbrowser.open(url):

@@ -7,13 +7,13 @@ import json
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from pathlib import Path
 from typing import IO, ParamSpec, TypeAlias
 
 import attrs
 
 from .._errors import InputError, UsageError
 from .._text import Readable, name_of, read_lines, stem_of
+from .._writing import save
 from ._lattice import Lattice
 
 Symbols: TypeAlias = "Mapping[int, str] | str | os.PathLike[str] | None"
@@ -88,7 +88,7 @@ class Format:
             raise UsageError(f"the format {self.name!r} can only be read; write 'slf' or 'json'")
         lines = self.write([lattices] if isinstance(lattices, Lattice) else lattices)
         if isinstance(target, str | os.PathLike):
-            save(lines, Path(target))
+            save(lines, target)
         else:
             target.writelines(f"{line}\n" for line in lines)
 
@@ -96,25 +96,6 @@ class Format:
         """What `dump` would write."""
         self.dump(lattices, text := io.StringIO())
         return text.getvalue()
-
-
-def save(lines: Iterable[str], path: Path) -> None:
-    """Write a file whole or not at all, so that it may be the very file that is being read."""
-    import gzip
-    import shutil
-    import tempfile
-
-    try:
-        with tempfile.TemporaryFile() as draft:
-            draft.writelines(f"{line}\n".encode(errors="replace") for line in lines)
-            draft.seek(0)
-            with gzip.open(path, "wb") if path.suffix == ".gz" else path.open("wb") as file:
-                shutil.copyfileobj(draft, file)
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        reason = (error.strerror or str(error)).lower()
-        raise UsageError(f"{path} cannot be written: {reason}") from None
 
 
 def open_source(

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Mapping
-from pathlib import Path
 
 import attrs
 
 from .._errors import InputError, UsageError
 from .._registry import suggest
+from .._writing import save
 
 _VERSION = 1
 
@@ -76,7 +76,5 @@ class Weights:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the weights as TOML."""
-        from ..lattice._format import save
-
         fields = {"version": _VERSION, **attrs.asdict(self)}
-        save((f"{name} = {value}" for name, value in fields.items()), Path(path))
+        save((f"{name} = {value}" for name, value in fields.items()), path)
