@@ -95,11 +95,29 @@ def decode(data: bytes) -> str:
     return _normalise(text)
 
 
+def composed(text: str) -> str:
+    """The text in NFC, in linear time.
+
+    Sorting a run of combining marks takes the square of its length. So a joiner breaks one after
+    each 30, as in the stream-safe format of Unicode's Annex 15.
+    """
+    if unicodedata.is_normalized("NFC", text):
+        return text
+
+    def broken(run: re.Match[str]) -> str:
+        return "\u034f".join(re.findall(".{1,30}", run[0]))
+
+    if re.search(r"[^\w\0-\u02ff]{31}", text):  # a quick test, which also finds rows of symbols
+        marks = "".join(c for c in set(text) if unicodedata.category(c)[0] == "M" and c != "\u034f")
+        text = re.sub(f"[{marks}]{{31,}}", broken, text) if marks else text
+    return unicodedata.normalize("NFC", text)
+
+
 def _normalise(text: str) -> str:
     if text.isascii():
         return text.replace("\x1a", "")
     # Files that were joined with `cat` have byte-order marks in the middle.
-    return unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\x1a", ""))
+    return composed(text.replace("\ufeff", "").replace("\x1a", ""))
 
 
 def _batches(source: Readable) -> Iterator[list[str]]:

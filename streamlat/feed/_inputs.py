@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import os
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,7 +13,7 @@ import attrs
 
 from .._errors import InputError, UsageError
 from .._registry import plugins_of, suggest
-from .._text import decode, name_of
+from .._text import composed, decode, name_of
 from ..lattice import Lattice, Source, read_symbols
 from ..lattice._format import FRAME_SHIFT, json_value, open_source, shown
 from ..lattice._io import format_named, peek, recognise
@@ -225,6 +224,6 @@ def _record(text: str, source: Source, line: int) -> Utterance:
         raise InputError('"id" must be a string or a whole number')
     if not isinstance(now, str | None):
         raise InputError('"now" must be a string, such as "2027-03-03T08:00"')
-    content = unicodedata.normalize("NFC", record["text"]).strip()
+    content = composed(record["text"]).strip()
     name = source.id if id is None else str(id)
     return Utterance(name, content, now or None, file=source.name, line=line)

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 
 from .._errors import UsageError
+from .._text import composed
 from ..fs import Types
 from ..fs._declarations import raise_error
 from ..fs._scanner import Place, Source
@@ -59,7 +59,7 @@ def read_grammar(
 
 def parse_grammar(text: str, *, types: Types | None = None) -> Grammar:
     """Like `read_grammar`, from a text, whose first statement shows its notation."""
-    text = re.sub(r"\r\n?", "\n", unicodedata.normalize("NFC", text.removeprefix("\ufeff")))
+    text = re.sub(r"\r\n?", "\n", composed(text.removeprefix("\ufeff")))
     source = Source(text, Place(None, 1, 1))
     if types is None and _is_nltk(source):
         return _read_nltk(source)

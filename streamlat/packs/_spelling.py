@@ -7,6 +7,8 @@ import re
 import unicodedata
 from collections.abc import Callable
 
+from .._text import composed
+
 _APOSTROPHES = str.maketrans({**dict.fromkeys("’‘ʼ`´", "'"), **dict.fromkeys("‐‑", "-")})
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u2060\ufeff"))
 _LETTERS = r"(?:[^\W_]|[\u0300-\u036f])"
@@ -21,7 +23,7 @@ def plain(text: str) -> str:
     """The text in NFC, with one kind of apostrophe and hyphen, and nothing invisible."""
     if text.isascii() and "`" not in text:
         return text
-    return unicodedata.normalize("NFC", text.translate(_INVISIBLE)).translate(_APOSTROPHES)
+    return composed(text.translate(_INVISIBLE)).translate(_APOSTROPHES)
 
 
 def capitalised(text: str) -> str:

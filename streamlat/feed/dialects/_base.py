@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import abc
 import itertools
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, ClassVar, TypeAlias, TypeVar
 
 import attrs
 
 from ..._errors import InputError
+from ..._text import composed
 from ...lattice import Lattice
 from .._word import MAX_COST, Word
 
@@ -52,7 +52,7 @@ def field(message: object, key: str, kind: type[T], default: T = _REQUIRED) -> T
 
 
 def _clean(text: str) -> str:
-    return unicodedata.normalize("NFC", text.strip())
+    return composed(text.strip())
 
 
 def _words(words: Iterable[Word]) -> tuple[Word, ...]:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import unicodedata
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import attrs
 
 from ..._errors import InputError
+from ..._text import composed
 from .._word import Word
 from ._base import Alternative, Dialect, End, Event, Guess, Message, Start, field
 
@@ -64,7 +64,7 @@ def _start(message: Mapping[str, Any]) -> Start:
 
 def _word(message: Mapping[str, Any]) -> Word:
     return Word(
-        unicodedata.normalize("NFC", field(message, "word", str)),
+        composed(field(message, "word", str)),
         field(message, "start", float),
         field(message, "end", float),
         field(message, "cost", float, 0.0),
