@@ -86,7 +86,7 @@ async def _serve_parent(host: Host, output: int) -> None:
 
 
 async def _serve(url: str, make_host: Callable[[], Host], *, guarded: bool) -> None:
-    from ..serve._address import Address, Listener
+    from ..runtime._address import Address, Listener
 
     address = Address.parse(url)
     if address.scheme not in ("tcp", "unix"):

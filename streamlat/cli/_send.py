@@ -15,8 +15,8 @@ from .._errors import InputError, UsageError
 from ..feed._inputs import Utterance
 from ..feed.dialects import Guess, Start, Word
 from ..lattice._format import FRAME_SHIFT
+from ..runtime._address import reason_of
 from ..serve import Client, connect
-from ..serve._address import reason_of
 from ..serve._client import paced_events
 from ..session._clock import Pacer
 from ..session._playback import as_they_come, paced

@@ -11,8 +11,8 @@ import typer
 
 from .._errors import InputError, UsageError
 from .._text import read_text
+from ..runtime._address import reason_of
 from ..serve import Limits, Server
-from ..serve._address import reason_of
 from ..serve._server import DEFAULT_URL
 from ..serve._workers import run
 from . import _options as o

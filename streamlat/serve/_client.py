@@ -15,8 +15,8 @@ from ..feed._outgoing import events_of
 from ..feed.dialects import End, Guess, Message, Start, Word
 from ..feed.dialects._native import message_of
 from ..lattice import Lattice
+from ..runtime._address import Address, reason_of
 from ..session._clock import Clock, Pacer
-from ._address import Address, reason_of
 from ._protocol import encode
 
 _LONGEST_REPLY = 1 << 26

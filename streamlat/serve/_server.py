@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Self
 from .._errors import UsageError
 from ..feed._ear import Recognition
 from ..feed._pauses import PAUSE
+from ..runtime._address import Address, Listener
 from ..session._interpreter import Interpreter
-from ._address import Address, Listener
 from ._connection import Connection, Transport
 from ._limits import Limits
 from ._protocol import Fault, FramedProtocol, Protocol

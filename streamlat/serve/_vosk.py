@@ -8,7 +8,7 @@ import ssl
 from collections.abc import AsyncGenerator, AsyncIterator
 
 from .._errors import StreamlatError
-from ._address import reason_of
+from ..runtime._address import reason_of
 from ._websocket_client import open_websocket
 
 # The server compares the text, spaces and all.

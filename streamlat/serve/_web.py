@@ -14,7 +14,7 @@ from websockets.asyncio.server import Server, ServerConnection, serve
 from websockets.exceptions import ConnectionClosed
 from websockets.http11 import Request, Response
 
-from ._address import Address, is_loopback
+from ..runtime._address import Address, is_loopback
 from ._connection import Gone
 from ._protocol import matches
 from ._service import Service

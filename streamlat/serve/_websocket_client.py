@@ -17,7 +17,7 @@ from websockets.exceptions import (
 )
 
 from .._errors import StreamlatError
-from ._address import is_loopback, reason_of
+from ..runtime._address import is_loopback, reason_of
 
 
 class Link:
