@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import importlib
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from ._dates import Dates
     from ._expectations import Expectations
     from ._frames import Frames
     from ._invitation import Calendar
@@ -13,22 +15,19 @@ if TYPE_CHECKING:
 DE_EN = Path(__file__).parent / "data" / "de-en"
 EN_DE = Path(__file__).parent / "data" / "en-de"
 
-__all__ = ["DE_EN", "EN_DE", "Calendar", "Expectations", "Frames"]
+__all__ = ["DE_EN", "EN_DE", "Calendar", "Dates", "Expectations", "Frames"]
+
+_HOMES = {
+    "Calendar": "_invitation",
+    "Dates": "_dates",
+    "Expectations": "_expectations",
+    "Frames": "_frames",
+}
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        # Finding a pack's folder should not load the stage and the runtime behind it.
-        if name == "Frames":
-            from ._frames import Frames
-
-            return Frames
-        if name == "Expectations":
-            from ._expectations import Expectations
-
-            return Expectations
-        if name == "Calendar":
-            from ._invitation import Calendar
-
-            return Calendar
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        # Finding a pack's folder should not load the stages and the runtime behind them.
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)

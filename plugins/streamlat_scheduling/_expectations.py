@@ -1,36 +1,32 @@
-"""Feedback from meanings to words (Amtrup 4.11.1): favour the expected, doubt the impossible."""
+"""Feedback from meanings to words (Amtrup 4.11.1): favour what is expected."""
 
 from __future__ import annotations
 
-import calendar
 import functools
-from collections.abc import Iterator
 
 from streamlat import Edge, Stage
 from streamlat.meaning import Term
 from streamlat.packs import Language
-from streamlat_milc import Meaning
 
+from ._dates import words_under
 from ._frames import NOTES
 
 _TIMES = frozenset({"date", "ordinal", "number", "holiday"})
 _ANSWERS = frozenset({"yes", "no", "agree"})
-_LEAP_YEAR = 2000
 
 
 class Expectations(Stage):
     """Rescores words. That reaches all that was built on them, and wakes pruned tasks.
 
-    `time` favours a day or a number after a preposition of time, `answer` a yes or no at the start
-    of a turn that follows a proposal, and `impossible` the rivals of a day that does not exist.
+    `time` favours a day or a number after a preposition of time, and `answer` a yes or no at the
+    start of a turn that follows a proposal.
     """
 
     consumes = ("words", "meanings")
 
-    def __init__(self, *, time: float = 1.0, answer: float = 2.0, impossible: float = 6.0) -> None:
+    def __init__(self, *, time: float = 1.0, answer: float = 2.0) -> None:
         self._time = time
         self._answer = answer
-        self._impossible = impossible
         self._recent: dict[Edge, None] = {}
         self._weighed: dict[Edge, None] = {}
         self._openers: dict[Edge, None] = {}
@@ -47,19 +43,9 @@ class Expectations(Stage):
             if first and self._awaits_answer and _ANSWERS & _kinds(self._language, edge.value):
                 await self._weigh(edge, -self._answer)
         else:
-            words = _words_under(edge)
-            for word in words:
+            for word in words_under(edge):
                 if "when" in _kinds(self._language, word.value):
                     self._note(self._openers, word)
-            for place in _impossible_days(edge.value):
-                # A parser keeps only its best derivation, and builds another only for a bonus.
-                day = words[place]
-                for rival in self._recent:
-                    if (
-                        rival.value != day.value
-                        and rival.start < (day.start + day.end) / 2 < rival.end
-                    ):
-                        await self._weigh(rival, -self._impossible)
 
     async def on_step(self, time: float) -> None:
         for opener in self._openers:
@@ -90,21 +76,3 @@ def _kinds(language: Language, word: str) -> frozenset[str]:
     terms = [reading.meaning for reading in language.readings(word) if reading.meaning]
     acts = (term.get("act") for term in terms)
     return frozenset(term.kind for term in (*terms, *acts) if isinstance(term, Term))
-
-
-def _words_under(edge: Edge) -> list[Edge]:
-    if edge.layer == "words":
-        return [edge]
-    return list(dict.fromkeys(word for source in edge.made_from for word in _words_under(source)))
-
-
-def _impossible_days(meaning: Meaning) -> Iterator[int]:
-    """The places of the words that name a day which its month does not have."""
-    for date, first, last in meaning.parts:
-        day, month = date.get("day"), date.get("month")
-        number = day.get("value") if isinstance(day, Term) else None
-        if not (isinstance(number, int) and isinstance(month, int) and 1 <= month <= 12):
-            continue
-        if number > calendar.monthrange(_LEAP_YEAR, month)[1]:
-            inside = (part for part in meaning.parts if first <= part.first and part.last <= last)
-            yield from (part.first for part in inside if part.term == day)

@@ -41,10 +41,22 @@ def test_an_n_best_search_stops_at_the_first_path_that_parses_whole():
     assert n_best.stats.edges < whole.stats.edges
 
 
-def test_feedback_doubts_a_day_that_does_not_exist():
-    lattice = sausage("am", {"einunddreißigsten": 0.0, "einundzwanzigsten": 1.0}, "April")
-    assert heard(lattice).times[0].start is None
-    assert heard(lattice, stages=["expectations"]).times[0].start == "2027-04-21"
+@pytest.mark.parametrize(
+    ("pack", "slots", "day"),
+    [
+        ("de-en", ["am", {"einunddreißigsten": 0.0, "einundzwanzigsten": 1.0}, "April"], "04-21"),
+        ("de-en", ["am", {"einunddreißigsten": 0.0, "einundzwanzigsten": 1.0}, "Mai"], "05-31"),
+        ("de-en", ["am", {"dreißigsten": 0.0, "dreizehnten": 1.0}, "Februar", "bitte"], "02-13"),
+        ("en-de", ["on", "February", {"thirtieth": 0.0, "thirteenth": 1.0}], "02-13"),
+    ],
+)
+def test_a_day_that_does_not_exist_yields_to_its_rival(pack, slots, day):
+    assert heard(sausage(*slots), pack=pack).times[0].start[5:] == day
+
+
+def test_a_day_that_does_not_exist_and_has_no_rival_stands_as_said():
+    result = heard(sausage("am", "dreißigsten", "Februar"))
+    assert ("thirtieth" in result.translation, result.times[0].start) == (True, None)
 
 
 def test_feedback_expects_a_time_after_its_preposition():
