@@ -5,8 +5,9 @@ from __future__ import annotations
 import functools
 
 from streamlat import Edge
+from streamlat.chart import Beam
 from streamlat.fs import FeatureStructure
-from streamlat.parse import Beam, Strategy
+from streamlat.parse import Strategy
 
 from ._analysis import Analysis
 from ._junctions import assign, replace
@@ -23,7 +24,7 @@ class Clauses(Parsing):
     consumes = ("words", "phrases", "joins")
     optional = ("joins",)
     produces = "clauses"
-    grammar = "clauses"
+    _grammar_name = "clauses"
     _looks_up_words = False
 
     def __init__(

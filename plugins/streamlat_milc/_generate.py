@@ -22,7 +22,7 @@ _READINGS_TRIED = 4
 class Generate(Stage):
     """Writes each fragment in the target language.
 
-    What the grammar cannot realise whole is given as its largest parts that it can, then word by
+    What the grammar cannot realize whole is given as its largest parts that it can, then word by
     word, and at last as it was said.
     """
 
@@ -42,7 +42,7 @@ def translate(pack: Pack, transferred: Transferred) -> list[Translation]:
     count = len(meaning.words)
     if meaning.term is None and meaning.by == "copy":
         pieces = [Translation(" ".join(meaning.words), "copy", last=count)]
-    elif term is not None and (text := pack.target.realise(term)) is not None:
+    elif term is not None and (text := pack.target.realize(term)) is not None:
         pieces = [Translation(text, meaning.by, last=count)]
     else:
         # With no term, the words outside the parts are hesitations or were taken back.
@@ -82,7 +82,7 @@ def _mark(meaning: Meaning) -> str:
 def _cover(
     pack: Pack, meaning: Meaning, parts: Sequence[Part], first: int, last: int, said: bool
 ) -> Iterator[Translation]:
-    """The largest parts that can be realised, and if `said`, the words between them."""
+    """The largest parts that can be realized, and if `said`, the words between them."""
     chosen: dict[int, Translation] = {}
     covered: set[int] = set()
     spoken = set(range(first, last)) if said else set()
@@ -91,7 +91,7 @@ def _cover(
         spoken.update(span)
         if span and covered.isdisjoint(span):
             term = transfer(pack, part.term)
-            text = None if term is None else pack.target.realise(term)
+            text = None if term is None else pack.target.realize(term)
             if text is not None:
                 by = "word" if len(span) == 1 else meaning.by
                 chosen[part.first] = Translation(text, by, first=part.first)
@@ -114,7 +114,7 @@ def _word(pack: Pack, word: str, term: Term | None) -> tuple[str, str]:
         return "", "word"
     for candidate in (term, *itertools.islice(filter(None, meanings), _READINGS_TRIED)):
         if (target := transfer(pack, candidate)) is not None:
-            text = pack.target.realise(target)
+            text = pack.target.realize(target)
             if text is not None or (text := pack.target.gloss(target)):
                 return text, "word"
     return word, "copy"

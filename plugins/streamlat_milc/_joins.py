@@ -9,7 +9,8 @@ from __future__ import annotations
 import itertools
 
 from streamlat import Edge
-from streamlat.parse import Beam, Tree
+from streamlat.chart import Beam
+from streamlat.parse import Tree
 
 from ._analysis import END, Analysis, Leaf, Port
 from ._candidates import asks, is_strained, words_of
@@ -27,7 +28,7 @@ class Joins(Parsing):
 
     consumes = ("words", "phrases", "clauses", "meanings")
     produces = "joins"
-    grammar = "repair"
+    _grammar_name = "repair"
 
     def __init__(self, *, doubt: float = 1.4) -> None:
         super().__init__(strategy="left-corner", beam=Beam(width=4.0, tasks=50), comma=1.0)

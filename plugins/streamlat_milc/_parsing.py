@@ -8,7 +8,8 @@ from operator import attrgetter
 from typing import ClassVar
 
 from streamlat import Edge, Stage
-from streamlat.parse import Beam, Item, Parser, Strategy, Tree
+from streamlat.chart import Beam
+from streamlat.parse import Item, Parser, Strategy, Tree
 
 from ._analysis import END, Analysis, Leaf, Port, surcharge
 from ._junctions import SENTENCE_ENDS, Junctions, assign, first_end, replace, undo_of
@@ -22,7 +23,7 @@ class Parsing(Stage):
     """Every word gives the grammar's terminals. All other layers hold analyses."""
 
     transient = True
-    grammar: ClassVar[str]
+    _grammar_name: ClassVar[str]
     _looks_up_words: ClassVar[bool] = True
     _runs_to_the_end: ClassVar[bool] = False
     """Whether it goes on, with its narrowest beam, when time is up."""
@@ -37,9 +38,11 @@ class Parsing(Stage):
 
     async def on_start(self) -> None:
         self._language = self.context.pack.source
-        self._grammar = self._language.grammar(self.grammar)
+        self._grammar = self._language.grammar(self._grammar_name)
         self._undo = undo_of(self)
-        self._parser = Parser(self._grammar, self._strategy, beam=self._beam, undo=self._undo)
+        self._parser = Parser(
+            self._grammar, strategy=self._strategy, beam=self._beam, undo=self._undo
+        )
         self._junctions = Junctions(self._undo, pause=self.context.weights.pause)
 
     async def on_close(self) -> None:

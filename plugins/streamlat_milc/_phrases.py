@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from streamlat import Edge
+from streamlat.chart import Beam
 from streamlat.packs import Reading
-from streamlat.parse import Beam, Strategy
+from streamlat.parse import Strategy
 
 from ._analysis import END, Analysis, Leaf, Port
 from ._parsing import Parsing
@@ -20,7 +21,7 @@ class Phrases(Parsing):
     consumes = ("words", "idioms", "slips")
     optional = ("idioms", "slips")
     produces = "phrases"
-    grammar = "phrases"
+    _grammar_name = "phrases"
     _runs_to_the_end = True  # Phrases cost no more to find and translate than their words do.
 
     def __init__(

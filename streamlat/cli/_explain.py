@@ -29,7 +29,7 @@ _Many = list[str] | None
 def explain(
     text: Annotated[_Many, typer.Option(help="Start from source text.")] = None,
     term: Annotated[_Many, typer.Option(help="Start from a source meaning.")] = None,
-    realise: Annotated[_Many, typer.Option(help="Start from a target meaning.")] = None,
+    realize: Annotated[_Many, typer.Option(help="Start from a target meaning.")] = None,
     word: Annotated[_Many, typer.Option(help="Show all readings of a source word.")] = None,
     pack: Annotated[str, typer.Option(help="A pack's name or folder.")] = "de-en",
 ) -> None:
@@ -37,8 +37,8 @@ def explain(
 
     Each option but --pack may be given many times.
     """
-    if not (text or term or realise or word):
-        raise UsageError('say what to explain: --text "…", --term, --realise or --word')
+    if not (text or term or realize or word):
+        raise UsageError('say what to explain: --text "…", --term, --realize or --word')
     loaded = read_pack(pack, complain)
     for written in word or ():
         _word(loaded.source, written)
@@ -46,8 +46,8 @@ def explain(
         _text(loaded, written)
     for written in term or ():
         _transfer(loaded, Term.parse(written))
-    for written in realise or ():
-        _realise(loaded, Term.parse(written))
+    for written in realize or ():
+        _realize(loaded, Term.parse(written))
 
 
 def _row(label: str, text: object) -> None:
@@ -114,11 +114,11 @@ def _transfer(pack: Pack, term: Term) -> None:
     target = pack.transfer(term, trace=lambda rule, _: names.append(rule))
     _row("rules", ", ".join(names) or "none")
     _row("transferred", target)
-    _realise(pack, target)
+    _realize(pack, target)
 
 
-def _realise(pack: Pack, term: Term) -> None:
-    for text, cost in pack.target.realisations(term)[:_MOST_SHOWN]:
-        _row("realised", f"{text}  (cost {cost:g})")
+def _realize(pack: Pack, term: Term) -> None:
+    for text, cost in pack.target.realizations(term)[:_MOST_SHOWN]:
+        _row("realized", f"{text}  (cost {cost:g})")
     if lines := pack.target.why_not(term):
         _row("failed", "\n".join(lines))

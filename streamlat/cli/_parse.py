@@ -15,11 +15,12 @@ import attrs
 import typer
 
 from .._errors import GrammarError, UsageError
+from ..chart import Beam
 from ..feed._inputs import Utterance
 from ..grammar import Grammar, read_grammar
 from ..lattice._format import FRAME_SHIFT
 from ..packs._cache import Cache, code_stamp, digest
-from ..parse import Beam, Item, Parse, Parser, Strategy, Tree, parse
+from ..parse import Item, Parse, Parser, Strategy, Tree, parse
 from ..parse._whole import MAX_STEPS
 from ._app import make_app
 from ._output import say, say_json

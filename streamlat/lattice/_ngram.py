@@ -21,7 +21,7 @@ _Classes = Mapping[str, Mapping[str, float] | Iterable[str]]
 
 
 class NGramModel:
-    """Costs of words in context, in nats. Make one by `from_arpa`, `train` or `from_bytes`.
+    """Costs of words in context, in nats. Make one by `from_arpa` or `train`.
 
     A state is an integer that stands for the longest context that still matters, so a search may
     merge paths whose states are equal. `start` is the state at the beginning of an utterance.
@@ -73,12 +73,12 @@ class NGramModel:
                 raise UsageError(_NOT_WORDS)
             words = ("<s>", *sentence, "</s>")
             counts.update(words[max(0, i - order) : i] for i in range(2, len(words) + 1))
-        return cls.from_counts(
+        return cls._from_counts(
             counts, classes=classes, vocabulary=vocabulary, run_on=run_on, key=key
         )
 
     @classmethod
-    def from_counts(
+    def _from_counts(
         cls,
         counts: Mapping[tuple[str, ...], float],
         *,
@@ -104,11 +104,11 @@ class NGramModel:
         return cls(table, key)
 
     @classmethod
-    def from_bytes(cls, data: bytes, *, key: _Key | None = None) -> NGramModel:
-        """Load what `to_bytes` gave. `key` is not stored: pass the same one again."""
+    def _from_bytes(cls, data: bytes, *, key: _Key | None = None) -> NGramModel:
+        """Load what `_to_bytes` gave. `key` is not stored: pass the same one again."""
         return cls(load_table(data), key)
 
-    def to_bytes(self) -> bytes:
+    def _to_bytes(self) -> bytes:
         """The model in a versioned form that loads quickly."""
         return dump_table(self._table)
 

@@ -4,14 +4,14 @@ from .._text import read_text
 from ._forms import Reading
 from ._language import IdiomNode, Language, Token
 from ._pack import Pack, load_pack
-from ._realiser import Realisation
+from ._realizer import Realization
 
 __all__ = [
     "IdiomNode",
     "Language",
     "Pack",
     "Reading",
-    "Realisation",
+    "Realization",
     "Token",
     "load_pack",
     "read_text",

@@ -157,7 +157,7 @@ class Compiler:
         def build(problems: Problems) -> bytes:
             from ._corpus import build_ngram
 
-            return build_ngram(files, key=spelling.key, problems=problems).to_bytes()
+            return build_ngram(files, key=spelling.key, problems=problems)._to_bytes()
 
         return f"ngram {code}", (self.cache.contents(files), spelling.folds, stamp), build
 
@@ -171,10 +171,10 @@ class Compiler:
         def build(problems: Problems) -> bytes:
             from ._corpus import build_ngram
 
-            return build_ngram(files, key=str, problems=problems).to_bytes()
+            return build_ngram(files, key=str, problems=problems)._to_bytes()
 
         stored = self._part(f"sequences {code}", lambda: (self.cache.contents(files), stamp), build)
-        return NGramModel.from_bytes(stored)
+        return NGramModel._from_bytes(stored)
 
     def _part(
         self,

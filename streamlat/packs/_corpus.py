@@ -45,7 +45,7 @@ def build_ngram(
     corpus = Corpus(paths, key, found)
     if found and problems is None:
         raise found[0]
-    return NGramModel.from_counts(
+    return NGramModel._from_counts(
         expected_counts(corpus.patterns or [(1.0, ("<unk>",))]),
         classes=corpus.classes,
         vocabulary=vocabulary,

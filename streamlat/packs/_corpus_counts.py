@@ -60,7 +60,7 @@ class _Summary:
 
 
 def expected_counts(patterns: Sequence[tuple[float, Items]], *, least: float = LEAST) -> Counts:
-    """Count as `NGramModel.from_counts` wants it, each pattern as often as its weight says.
+    """Count as `NGramModel._from_counts` wants it, each pattern as often as its weight says.
 
     Where a trigram across a border is expected less than `least` times, only its last two words
     are counted. The counts of bigrams stay exact.

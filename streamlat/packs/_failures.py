@@ -1,4 +1,4 @@
-"""Say why a meaning has no realisation."""
+"""Say why a meaning has no realization."""
 
 from __future__ import annotations
 

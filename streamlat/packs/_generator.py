@@ -1,6 +1,6 @@
 """Head-first generation with a chart (Amtrup, section 4.9; Shieber et al.'s semantic heads).
 
-The chart is a table from a category and a meaning to their realisations, packed by the category
+The chart is a table from a category and a meaning to their realizations, packed by the category
 that each comes out with. It outlives the fragment, so one that grows reuses what is inside it.
 """
 
@@ -47,7 +47,7 @@ class Phrase(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """A rule, with the order in which its daughters are realised."""
+    """A rule, with the order in which its daughters are realized."""
 
     rule: Rule
     production: Production
@@ -56,7 +56,7 @@ class Plan(NamedTuple):
 
 
 class Generator:
-    """Realises meanings by one grammar. `rerank` sorts rows of tokens, the likeliest first."""
+    """Realizes meanings by one grammar. `rerank` sorts rows of tokens, the likeliest first."""
 
     def __init__(
         self,
@@ -82,16 +82,16 @@ class Generator:
         self._budget = MOST_GOALS
 
     def __call__(self, meaning: Term) -> list[Phrase]:
-        """The meaning's realisations as a goal of the grammar, the best first."""
+        """The meaning's realizations as a goal of the grammar, the best first."""
         found = [phrase for goal in self.goals for phrase in self.start(goal, meaning)]
         return sorted(found, key=lambda phrase: phrase[:2])
 
     def start(self, category: FeatureStructure, meaning: Value | None) -> Sequence[Phrase]:
         self._open.clear()
         self._looped, self._budget = math.inf, MOST_GOALS
-        return self.realise(category, meaning)
+        return self.realize(category, meaning)
 
-    def realise(self, category: FeatureStructure, meaning: Value | None) -> Sequence[Phrase]:
+    def realize(self, category: FeatureStructure, meaning: Value | None) -> Sequence[Phrase]:
         goal = category, meaning
         found = self._chart.get(goal)
         if found is not None:
@@ -180,7 +180,7 @@ class Generator:
         meaning: Value | None,
         failures: list[list[Goal]] | None = None,
     ) -> list[Phrase]:
-        """Realise a rule's daughters. `failures` gets the goals of the one that stops it."""
+        """Realize a rule's daughters. `failures` gets the goals of the one that stops it."""
         rule, (pattern, templates, _) = plan.rule, plan.production
         # A row has the tokens on the left of the head, and apart from them those from the head on.
         rows = [(Phrase(rule.cost, 0, structure, _EMPTY), _EMPTY)]
@@ -203,7 +203,7 @@ class Generator:
                 else:
                     options = [
                         Phrase(phrase.cost, phrase.rank, joined, phrase.texts)
-                        for phrase in self.realise(structure.at(place + 1), values[0])
+                        for phrase in self.realize(structure.at(place + 1), values[0])
                         if (joined := structure.unify_at(place + 1, phrase.category))
                     ]
                 if optional:
@@ -229,7 +229,7 @@ class Generator:
         """Each element gets the daughter's category, and need not agree with the others."""
         cost, texts = 0.0, _EMPTY
         for value in values:
-            phrases = self.realise(structure.at(slot), value)
+            phrases = self.realize(structure.at(slot), value)
             if not phrases:
                 return []
             cost += phrases[0].cost

@@ -19,7 +19,7 @@ from ._forms import Reading, cheapest
 from ._lexicon import Lexicon
 from ._manifest import GRAMMARS
 from ._morphology import WordPattern
-from ._realiser import Realisation, Realiser
+from ._realizer import Realization, Realizer
 from ._spelling import Spelling, plain
 
 if TYPE_CHECKING:
@@ -66,7 +66,7 @@ class Language:
         self._splits: dict[str, tuple[str, ...]] = {}
         self._readings: dict[str, tuple[Reading, ...]] = {}
         self._compositions: dict[Rule, Composition] = {}
-        self._realised: dict[Term, str | None] = {}
+        self._realized: dict[Term, str | None] = {}
         self._composed: dict[tuple[object, ...], Term | None] = {}
 
     def __repr__(self) -> str:
@@ -149,29 +149,29 @@ class Language:
             composition = self._compositions.get(rule) or composition_of(rule, self.roles)
             return remember(self._composed, key, composition.apply(meanings), _MOST_WORDS)
 
-    def realise(self, meaning: Term) -> str | None:
+    def realize(self, meaning: Term) -> str | None:
         """The best text for a meaning, or None if the generation grammar has none."""
         try:
-            return self._realised[meaning]
+            return self._realized[meaning]
         except KeyError:
-            found = self.realisations(meaning)
-            return remember(self._realised, meaning, found[0].text if found else None, _MOST_WORDS)
+            found = self.realizations(meaning)
+            return remember(self._realized, meaning, found[0].text if found else None, _MOST_WORDS)
 
-    def realisations(self, meaning: Term) -> list[Realisation]:
+    def realizations(self, meaning: Term) -> list[Realization]:
         """The texts that were still in the running for a meaning, the best first."""
-        return self._realiser.realisations(meaning)
+        return self._realizer.realizations(meaning)
 
     def why_not(self, meaning: Term) -> list[str]:
-        """Lines that say why a meaning has no realisation; none if it has one."""
-        return self._realiser.why_not(meaning)
+        """Lines that say why a meaning has no realization; none if it has one."""
+        return self._realizer.why_not(meaning)
 
     def gloss(self, meaning: Term) -> str | None:
         """The words for a meaning's head and its parts, in a row, with no grammar."""
-        return self._realiser.gloss(meaning)
+        return self._realizer.gloss(meaning)
 
     @functools.cached_property
-    def _realiser(self) -> Realiser:
-        return Realiser(self._compiler, self.code, self._lexicon, lambda: self.ngram)
+    def _realizer(self) -> Realizer:
+        return Realizer(self._compiler, self.code, self._lexicon, lambda: self.ngram)
 
     @functools.cached_property
     def _spelling(self) -> Spelling:

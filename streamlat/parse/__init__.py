@@ -1,6 +1,5 @@
 """Chart parsers for text and word graphs, their packed forests, and the best partial analyses."""
 
-from ..chart._agenda import Beam
 from ._forest import Forest
 from ._items import Item
 from ._parser import Parser, Strategy
@@ -11,7 +10,6 @@ from ._why import Attempt, Explanation, why_not
 
 __all__ = [
     "Attempt",
-    "Beam",
     "Explanation",
     "Forest",
     "Item",

@@ -42,8 +42,8 @@ class Parser:
     def __init__(
         self,
         grammar: Grammar,
-        strategy: Strategy = "left-corner",
         *,
+        strategy: Strategy = "left-corner",
         start: Hashable = None,
         beam: Beam | None = None,
         priority: Callable[[Item], float] | None = None,

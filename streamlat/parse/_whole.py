@@ -139,7 +139,7 @@ def parse(
     """Parse words, a string of them between spaces, or a lattice. The options are `Parser`'s."""
     parser = Parser(
         grammar,
-        strategy,
+        strategy=strategy,
         start=_START,
         beam=beam,
         priority=_from_the_left,

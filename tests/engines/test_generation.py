@@ -26,17 +26,17 @@ from streamlat.meaning import Term
         ("noun.dog(det: indef, num: pl)", None),
     ],
 )
-def test_realisations(make_pack, meaning, text):
+def test_realizations(make_pack, meaning, text):
     target = make_pack().target
-    assert target.realise(Term.parse(meaning)) == text
+    assert target.realize(Term.parse(meaning)) == text
     assert bool(target.why_not(Term.parse(meaning))) == (text is None)
 
 
 def test_the_ngram_model_picks_among_equal_rules(make_pack):
-    realise = make_pack().target.realise
+    realize = make_pack().target.realize
     frame = "verb.wait(subj: noun.cat(det: def, num: sg), mod: adv.{})"
-    assert realise(Term.parse(frame.format("today"))) == "today the cat waits"
-    assert realise(Term.parse(frame.format("often"))) == "the cat waits often"
+    assert realize(Term.parse(frame.format("today"))) == "today the cat waits"
+    assert realize(Term.parse(frame.format("often"))) == "the cat waits often"
 
 
 def test_cost_comes_first_then_words_then_specific_rules(make_pack):
@@ -48,7 +48,7 @@ def test_cost_comes_first_then_words_then_specific_rules(make_pack):
         rule dear cost 1: np {n(v: 2)} -> "two".
         """
     ).target
-    texts = [target.realise(Term.parse(t)) for t in ("it", "n(v: 3)", "n(v: 1)", "n(v: 2)")]
+    texts = [target.realize(Term.parse(t)) for t in ("it", "n(v: 3)", "n(v: 1)", "n(v: 2)")]
     assert texts == ["it", "the dog", "few", "few"]
 
 
@@ -57,17 +57,17 @@ def test_terminals(make_pack):
         generation="""rule clock: np {clock(h: ?h, m: ?m, mod*: ?ms, pm?: ?pm)}
         -> "," "$" {?h} "~:~" "$" {@pad(?m, 2)} "p.m." {?pm} "," "," "$~" {?ms} "~'s" {?ms} ","."""
     ).target
-    assert target.realise(Term.parse("clock(h: 9, m: 5)")) == "9:05"
+    assert target.realize(Term.parse("clock(h: 9, m: 5)")) == "9:05"
     assert (
-        target.realise(Term.parse("clock(h: 9, m: 5, pm: y, mod: 1, mod: 2)")) == "9:05 p.m., 12's"
+        target.realize(Term.parse("clock(h: 9, m: 5, pm: y, mod: 1, mod: 2)")) == "9:05 p.m., 12's"
     )
 
 
 def test_a_rule_that_grows_for_ever_is_stopped(make_pack):
     target = make_pack(generation="rule grow: np {?x & a(..)} -> np {a(of: ?x)}.").target
-    assert target.realise(Term("a")) is None
+    assert target.realize(Term("a")) is None
     assert "does a rule make its meaning grow" in target.why_not(Term("a"))[0]
-    assert target.realise(Term("it")) == "it"
+    assert target.realize(Term("it")) == "it"
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -115,16 +115,16 @@ def test_against_brute_force_on_grammars_with_loops(make_pack, seed):
     target = make_pack(generation=text).target
     for _ in range(30):
         kind, term = rng.choice(kinds), tree(3)
-        found = target.realisations(Term(kind, roles=[("of", term)]))
+        found = target.realizations(Term(kind, roles=[("of", term)]))
         assert (found[0].cost if found else math.inf) == cheapest(term)[kind]
 
 
 def test_another_sense_serves_if_the_one_asked_for_cannot(make_pack):
     target = make_pack(words="[noun]\nGeld plural=- = fund plural=-\nFonds = fund").target
-    assert target.realisations(Term.parse("noun.fund/Geld(num: sg)")) == [("fund", 0)]
-    assert target.realisations(Term.parse("noun.fund/Geld(num: pl)")) == [("funds", 2)]
+    assert target.realizations(Term.parse("noun.fund/Geld(num: sg)")) == [("fund", 0)]
+    assert target.realizations(Term.parse("noun.fund/Geld(num: pl)")) == [("funds", 2)]
 
 
 def test_a_word_with_no_sense_is_its_first_entry(make_pack):
     target = make_pack(words="[verb]\nab|warten = wait ...out").target
-    assert target.realisations(Term.parse("verb.wait(subj: it)")) == [("it waits", 0)]
+    assert target.realizations(Term.parse("verb.wait(subj: it)")) == [("it waits", 0)]

@@ -21,7 +21,7 @@ def test_words_go_through_the_lexicon_and_roles_stay(make_pack):
 def test_roles_that_an_entry_gives_go_with_its_word(make_pack):
     pack = make_pack(words="[noun]\nWelpe {?x + (age: young)} = dog {?x + (mod: adj.small)}")
     term = pack.source.readings("Welpe")[0].meaning.with_role("mod", Term("adj", "alt"))
-    assert pack.target.realise(pack.transfer(term)) == "small old dog"
+    assert pack.target.realize(pack.transfer(term)) == "small old dog"
 
 
 def test_a_rule_is_chosen_by_type_and_never_drops_content(make_pack):
@@ -82,7 +82,7 @@ def test_the_same_files_serve_the_other_direction(make_pack):
     (owls,) = pack.source.readings("owls")
     result = pack.transfer(Term.parse(f"verb.be(pred: adj.hungry, subj: {owls.meaning})"))
     assert (result.word, result.get("obj").word) == ("haben", "Hunger")
-    assert pack.target.realise(result.get("subj")) == "Eulen"
+    assert pack.target.realize(result.get("subj")) == "Eulen"
     assert pack.source.readings("pointer") == ()
 
 

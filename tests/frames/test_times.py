@@ -122,7 +122,7 @@ def test_german_number_words_are_read_as_they_are_written(german, english):
     values = [*range(102), *(chance.randrange(10 ** chance.randint(3, 6)) for _ in range(40))]
     for value in values:
         term = Term.parse(f"number(value: {value})")
-        word = english.pack.target.realise(term)
+        word = english.pack.target.realize(term)
         assert term in [reading.meaning for reading in german.pack.source.readings(word)], word
 
 

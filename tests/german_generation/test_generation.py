@@ -11,7 +11,7 @@ SPEAKER = "pron(person: 1, num: sg)"
 
 
 def german(meaning):
-    return load_pack("en-de").target.realise(Term.parse(meaning))
+    return load_pack("en-de").target.realize(Term.parse(meaning))
 
 
 # Nominative, accusative and dative.

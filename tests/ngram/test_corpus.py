@@ -89,9 +89,9 @@ $when = 3* on @day
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_encodings_and_line_ends(write, encoding):
     text = "@x = früh spät\n\nes wäre @x\n"
-    wanted = build_ngram(write(text), key=str.casefold).to_bytes()
+    wanted = build_ngram(write(text), key=str.casefold)._to_bytes()
     saved = write(text.replace("\n", " \r\n"), encoding)
-    assert build_ngram(saved, key=str.casefold).to_bytes() == wanted
+    assert build_ngram(saved, key=str.casefold)._to_bytes() == wanted
 
 
 @pytest.mark.parametrize(

@@ -46,15 +46,15 @@ def test_run_on_makes_a_second_sentence_cheaper():
 def test_storing_keeps_every_cost():
     model = NGramModel.train(TEXT, vocabulary=["dusk"], run_on=0.3, key=str.casefold)
     words = ["We", "MEET", "at", "dusk", "xq", "see", "you"]
-    stored = NGramModel.from_bytes(model.to_bytes(), key=str.casefold)
+    stored = NGramModel._from_bytes(model._to_bytes(), key=str.casefold)
     assert stored.cost(words) == pickle.loads(pickle.dumps(model)).cost(words) == model.cost(words)
 
 
 def test_damaged_bytes_are_refused():
-    data = NGramModel.train(TEXT).to_bytes()
+    data = NGramModel.train(TEXT)._to_bytes()
     for damaged in (b"", data[:22], data[:-1], data[:-1] + b"\x7f", b"x" + data):
         with pytest.raises(InputError, match="build it again"):
-            NGramModel.from_bytes(damaged)
+            NGramModel._from_bytes(damaged)
 
 
 def test_the_memo_is_bounded_and_changes_nothing(monkeypatch):

@@ -13,7 +13,7 @@ def use(folder, word="Hunde"):
     """A word's translation, and the parts that had to be built for it."""
     pack = Pack(folder)
     pack.source.grammar("phrases")
-    text = pack.target.realise(pack.transfer(pack.source.readings(word)[0].meaning))
+    text = pack.target.realize(pack.transfer(pack.source.readings(word)[0].meaning))
     return text, {
         name.replace(f"{folder.resolve()}{os.sep}", "") for name in pack._compiler.cache.built
     }
@@ -90,7 +90,7 @@ def test_concurrent_starts(folder):
     code = (
         "import sys; from streamlat.packs import Pack; pack = Pack(sys.argv[1]);"
         "pack.source.grammar('phrases');"
-        "print(pack.target.realise(pack.transfer(pack.source.readings('Hunde')[0].meaning)))"
+        "print(pack.target.realize(pack.transfer(pack.source.readings('Hunde')[0].meaning)))"
     )
     command = [sys.executable, "-c", code, folder]
     starts = [subprocess.Popen(command, stdout=subprocess.PIPE, text=True) for _ in range(4)]
@@ -113,10 +113,10 @@ def test_only_the_newest_packs_are_kept(folder):
 
 def test_parts_that_load_after_an_edit_agree_with_those_before(folder):
     pack = Pack(folder)
-    assert pack.target.realise(Term.parse("noun.dog(num: pl)")) == "dogs"
+    assert pack.target.realize(Term.parse("noun.dog(num: pl)")) == "dogs"
     assert pack.source._lexicon.entries
     path = folder / "nouns.words"
     path.write_text(path.read_text("utf-8").replace("[noun]", "[noun]\nZiege = goat"), "utf-8")
     assert use(folder, "Ziegen")[0] == "goats"
-    assert pack.target.realise(pack.transfer(pack.source.readings("Katzen")[0].meaning)) == "cats"
+    assert pack.target.realize(pack.transfer(pack.source.readings("Katzen")[0].meaning)) == "cats"
     assert use(folder, "Ziegen") == ("goats", set())

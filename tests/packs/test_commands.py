@@ -71,7 +71,7 @@ def test_explain_shows_each_step(folder, capsys):
 
 
 def test_explain_says_why_generation_fails(folder, capsys):
-    main(["explain", "--pack", str(folder), "--realise", "verb.wait(subj: noun.dog(det: any))"])
+    main(["explain", "--pack", str(folder), "--realize", "verb.wait(subj: noun.dog(det: any))"])
     out = capsys.readouterr().out
     assert "clause: no np" in out
     assert "noun_phrase: no det" in out

@@ -115,7 +115,7 @@ def test_senses_with_one_name_stay_apart_across_files(folder, append):
     append("zoo.words", "[noun]\nHund thing = dog plural=dogz")
     pack = Pack(folder)
     terms = [pack.transfer(reading.meaning) for reading in pack.source.readings("Hunde")]
-    assert [pack.target.realise(term) for term in terms] == ["dogs", "dogz"]
+    assert [pack.target.realize(term) for term in terms] == ["dogs", "dogz"]
 
 
 def test_the_ngram_model_prefers_listed_words(toy):
@@ -160,7 +160,7 @@ def test_files_as_windows_saves_them(folder, toy, encoding):
     pack = Pack(folder)
     term = pack.source.readings("Köter")[0].meaning
     assert meanings(pack, "Häuser") == meanings(toy, "Häuser")
-    assert pack.target.realise(pack.transfer(term)) == "old dog"
+    assert pack.target.realize(pack.transfer(term)) == "old dog"
 
 
 def test_digits_come_apart_from_a_word(folder, append):

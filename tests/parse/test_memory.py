@@ -38,13 +38,13 @@ def test_a_full_automaton_is_replaced_and_the_counts_stay_right(grammar, monkeyp
 
 @pytest.mark.parametrize("strategy", ["left-corner", "island", "head-corner"])
 def test_a_closed_parser_lets_go_of_a_full_automaton(grammar, monkeypatch, no_collector, strategy):
-    parser = Parser(grammar, strategy)
+    parser = Parser(grammar, strategy=strategy)
     for start in range(2):
         parser.add(start, start + 1, terminal="w1")
     (goal,) = parser.run()
     tree, automaton = goal.best, weakref.ref(parser._automaton)
     monkeypatch.setattr(_automaton, "MAX_SIZE", 0)
-    Parser(grammar, strategy)
+    Parser(grammar, strategy=strategy)
     assert automaton() is not None
     parser.close()
     del parser, goal

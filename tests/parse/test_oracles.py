@@ -8,9 +8,10 @@ import random
 import nltk
 import pytest
 
+from streamlat.chart import Beam
 from streamlat.grammar import parse_grammar
 from streamlat.lattice import Arc, Lattice
-from streamlat.parse import Beam, Forest, Parser, parse
+from streamlat.parse import Forest, Parser, parse
 from streamlat.parse._parser import STRATEGIES
 
 NAMES = "sabc"
@@ -151,7 +152,7 @@ def test_leaves_and_joins_in_any_order(seed):
     arcs = random_arcs(rng, size)
     expected, grammar = expected_costs(rules, arcs, size), grammar_of(rules)
     for strategy, start in [*((s, None) for s in STRATEGIES), ("left-corner", "start")]:
-        parser = Parser(grammar, strategy, start=start, forest=True)
+        parser = Parser(grammar, strategy=strategy, start=start, forest=True)
         goals = feed(parser, as_events(rng, arcs))
         assert parser.idle
         forest = Forest(i for i in goals if i.start[0].start == 0 and i.end[0].end == size)
@@ -192,7 +193,9 @@ def test_undo_leaves_no_trace(seed):
 
     def outcome(detour):
         log = []
-        parser = Parser(grammar, strategy, undo=lambda *entry: log.append(entry), **options)
+        parser = Parser(
+            grammar, strategy=strategy, undo=lambda *entry: log.append(entry), **options
+        )
         feed(parser, events[:cut])
         mark = len(log)
         if detour:

@@ -6,9 +6,10 @@ import weakref
 import pytest
 
 from streamlat import GrammarError, LimitError, UsageError
+from streamlat.chart import Beam
 from streamlat.grammar import parse_grammar
 from streamlat.lattice import Arc, Lattice
-from streamlat.parse import Beam, Forest, Parser, parse, why_not
+from streamlat.parse import Forest, Parser, parse, why_not
 from streamlat.parse._parser import STRATEGIES
 
 AGREEMENT = parse_grammar("""
@@ -129,7 +130,7 @@ def test_look_ahead_leaves_dead_ends_alone():
 
 
 def test_the_head_corner_parser_works_only_where_a_goal_asks():
-    parser = Parser(AGREEMENT, "head-corner")
+    parser = Parser(AGREEMENT, strategy="head-corner")
     parser.add(0, 1, fs("noun"))
     parser.add(2, 3, fs("verb"))
     parser.run()
@@ -140,7 +141,7 @@ def test_the_head_corner_parser_works_only_where_a_goal_asks():
 
 @each_strategy
 def test_forgetting_frees_memory(strategy):
-    parser = Parser(AGREEMENT, strategy, beam=Beam(width=9))
+    parser = Parser(AGREEMENT, strategy=strategy, beam=Beam(width=9))
     trees = []
     for i in range(0, 60, 2):
         parser.add(i, i + 1, fs("noun"))
@@ -175,7 +176,7 @@ def test_why_two_items_did_not_combine():
 
 def test_wrong_calls():
     with pytest.raises(UsageError, match="did you mean 'island'"):
-        Parser(AGREEMENT, "islands")
+        Parser(AGREEMENT, strategy="islands")
     parser = Parser(AGREEMENT)
     for wrong in [(0, 0, fs("s")), (0, 1), (0, 1, CATALAN.goals[0]), (0, 1, "sheep")]:
         with pytest.raises(UsageError):

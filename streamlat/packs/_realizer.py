@@ -24,7 +24,7 @@ _CLOSING = re.compile(r"[,.;:!?)]+(?:\s|$)")
 _WORD = re.compile(r"[^\s,;!?()]+")
 
 
-class Realisation(NamedTuple):
+class Realization(NamedTuple):
     """A text for a meaning, and what its rules and words cost."""
 
     text: str
@@ -46,7 +46,7 @@ def join(tokens: Iterable[str]) -> str:
     return text.removesuffix(",")
 
 
-class Realiser:
+class Realizer:
     def __init__(
         self, compiler: Compiler, code: str, lexicon: Lexicon, ngram: Callable[[], NGramModel]
     ) -> None:
@@ -61,7 +61,7 @@ class Realiser:
         self._lenient = Generator(*rules, Chooser(lexicon, lenient=True), self._rerank)
         self._lock = threading.Lock()
 
-    def realisations(self, meaning: Term) -> list[Realisation]:
+    def realizations(self, meaning: Term) -> list[Realization]:
         try:
             with self._lock:
                 phrases = self._generator(meaning) or self._lenient(meaning)
@@ -70,11 +70,11 @@ class Realiser:
         tiers: dict[tuple[float, int], dict[tuple[str, ...], None]] = {}
         for phrase in phrases:
             tiers.setdefault((phrase.cost, phrase.rank), {}).update(dict.fromkeys(phrase.texts))
-        found: dict[str, Realisation] = {}
+        found: dict[str, Realization] = {}
         for (cost, _), texts in tiers.items():
             for tokens in tuple(texts) if found else self._rerank(tuple(texts)):
                 text = self._write(tokens)
-                found.setdefault(text, Realisation(text, cost))
+                found.setdefault(text, Realization(text, cost))
         return list(found.values())
 
     def why_not(self, meaning: Term) -> list[str]:
