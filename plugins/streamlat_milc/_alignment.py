@@ -8,11 +8,11 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from streamlat.fs import FeatureStructure, unify
-from streamlat.packs import Language
+from streamlat.packs import Language, Reading
 
 LONGEST_SLIP = 5
 
@@ -52,6 +52,7 @@ class Aligner:
             elif rule.mother.type == "editing":
                 self._phrases[tuple(d.terminal or "" for d in rule.daughters)] = rule.cost
         self.longest_editing = 1 + max(map(len, self._phrases), default=0)
+        self._by_type: dict[str, list[tuple[int, FeatureStructure]]] = {}
         self.traits = functools.lru_cache(maxsize=8192)(self._traits)
 
     def slips(self, words: Sequence[Traits]) -> Iterator[tuple[int, int, float]]:
@@ -78,20 +79,32 @@ class Aligner:
         spoken = tuple(word.key for word in words if word.editing == math.inf)
         return self._phrases.get(spoken, math.inf) if spoken else words[0].editing
 
+    def _classes_of(self, readings: Iterable[Reading]) -> list[int]:
+        found: set[int] = set()
+        for category, *_ in readings:
+            if (fitting := self._by_type.get(category.type)) is None:
+                # Most classes fail on the type alone, which is found out once.
+                bare = self._language.types.parse(category.type)
+                daughters = enumerate(daughter for daughter, _, _ in self._classes)
+                fitting = self._by_type[category.type] = [d for d in daughters if unify(d[1], bare)]
+            found.update(
+                n for n, daughter in fitting if n not in found and unify(daughter, category)
+            )
+        return sorted(found)
+
     def _traits(self, word: str) -> Traits:
         language = self._language
         readings = language.readings(language.split(word)[0]) if word else ()
         likenesses: dict[str, float] = {}
         flags, light, editing = set(), set(), math.inf
-        for daughter, mother, cost in self._classes:
-            if any(unify(daughter, reading.category) for reading in readings):
-                if mother.type == "editing":
-                    editing = min(editing, cost)
-                    continue
-                kind = str(mother["kind"].value)
-                likenesses[kind] = min(cost, likenesses.get(kind, math.inf))
-                flags |= {flag for flag in ("counts", "vital") if mother[flag].value}
-                light |= {kind} if mother["light"].value else set()
+        for _, mother, cost in map(self._classes.__getitem__, self._classes_of(readings)):
+            if mother.type == "editing":
+                editing = min(editing, cost)
+                continue
+            kind = str(mother["kind"].value)
+            likenesses[kind] = min(cost, likenesses.get(kind, math.inf))
+            flags |= {flag for flag in ("counts", "vital") if mother[flag].value}
+            light |= {kind} if mother["light"].value else set()
         guessed = any(reading.guessed for reading in readings)
         meanings = (reading.meaning for reading in readings)
         return Traits(

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from ._corners import Corners
     from ._items import Item
 
-MAX_SIZE = 20_000
+MAX_SIZE = 36_000
 """How many moves, of about 450 bytes, an automaton may hold before the next parser starts anew."""
 
 
