@@ -56,3 +56,14 @@ class StageError(StreamlatError):
 
     def __str__(self) -> str:
         return f"stage {self.stage!r} failed: {self.reason}"
+
+
+def version_fault(what: str, found: object, known: int) -> str | None:
+    """Why a stored file that states this version cannot be read. None if it can."""
+    if type(found) is int and found > known:
+        cause = f"this {what} has version {found}, and this streamlat reads version {known}"
+        return f"{cause}; upgrade streamlat"
+    if isinstance(found, bool) or found != known:
+        stated = "no version" if found is None else f"the unknown version {found!r:.20}"
+        return f"this {what} states {stated}; give it version = {known}"
+    return None

@@ -1,105 +1,67 @@
-"""Write docs/api.md, the reference of every public name and argument, from the code.
+"""Write docs/api.md from the code, and add what is new to the promises that the tests hold.
 
-It also adds what is new to the list of promises that the tests hold. It never takes one away.
+It never takes a promise away, and writes nothing while one is broken.
 
 python tools/api.py
 """
 
-import importlib
 import inspect
-import pkgutil
+import itertools
 import re
+import sys
 from pathlib import Path
 
-REFERENCE = Path(__file__).parents[1] / "docs" / "api.md"
-PROMISED = Path(__file__).parents[1] / "tests" / "api" / "promised.txt"
-PACKAGES = [
-    "streamlat",
-    "streamlat_milc",
-    "streamlat_scheduling",
-    "streamlat_speech",
-    "streamlat_neural",
-]
+from surface import ROOT, commands, messages, python
+
+REFERENCE = ROOT / "docs" / "api.md"
+PROMISED = ROOT / "tests" / "api" / "promised.txt"
 INTRODUCTION = """# Python reference
 
-Every public name. A program written against them keeps working in later releases; whatever has a
-leading underscore in its path does not count. `python tools/api.py` writes this page, and
-`help()` has the types and the full text.
+Every public name. `python tools/api.py` writes this page, and `help()` has the types and the full
+text. [Compatibility](compatibility.md) says what later releases keep. A class without brackets is
+one that streamlat makes for you.
 """
+# These are all alike, so each gets one row.
+ALIKE = ("streamlat.lattice.formats.", "streamlat.feed.dialects.")
 
 
-def modules():
-    """The packages that export names, outermost first."""
-    names = list(PACKAGES)
-    for name in names:
-        module = importlib.import_module(name)
-        below = pkgutil.iter_modules(module.__path__, f"{name}.")
-        names += (found.name for found in below if found.ispkg and "._" not in found.name)
-        if hasattr(module, "__all__"):
-            yield module
+def offered():
+    return {*python.promises(), *commands.promises(), *messages.promises()}
 
 
-def members():
-    """The dotted name and the value of each export, and of what a class of ours offers."""
-    seen = set()
-    for module in modules():
-        for name in module.__all__:
-            value = getattr(module, name)
-            yield module.__name__, name, value
-            if inspect.isclass(value) and value not in seen:
-                seen.add(value)
-                for member, part in vars(value).items():
-                    inherited = any(hasattr(base, member) for base in value.__bases__)
-                    if member[0] != "_" and not inherited and _is_callable_or_property(part):
-                        yield module.__name__, f"{name}.{member}", part
+def promised():
+    return set(PROMISED.read_text(encoding="utf-8").splitlines())
 
 
-def parameters(value):
-    """The parameters of a function or class, without `self`; None for anything else."""
-    value = getattr(value, "__func__", value)
-    if not (inspect.isroutine(value) or inspect.isclass(value)):
-        return None
-    try:
-        found = inspect.signature(value).parameters.values()
-    except (TypeError, ValueError):
-        return None
-    return [p for p in found if p.name not in ("self", "cls")]
-
-
-def fields(value):
-    """The public attributes that a class declares."""
-    declared = vars(value).get("__annotations__", {}) if inspect.isclass(value) else {}
-    return [name for name in declared if not name.startswith("_")]
-
-
-def surface():
-    """A line for each thing that a program may rely on: a name, an attribute or an argument."""
-    for module, name, value in members():
-        path = f"{module}.{name}"
-        yield path
-        yield from (f"{path}.{field}" for field in fields(value))
-        for place, p in enumerate(parameters(value) or ()):
-            position = f"{place}:" if p.kind is p.POSITIONAL_OR_KEYWORD else ""
-            yield f"{path}({position}{p.name}{'' if p.default is p.empty else '='})"
+def broken(promised, offered):
+    """The promises that are not kept, and the new arguments that an old call would lack."""
+    kept = offered | {line.replace("=)", ")") for line in offered}  # a new default breaks nobody
+    required = (re.fullmatch(r"(.*)\(.*[^=]\)", line) for line in offered - promised)
+    demands = {f"{new[0]} is required" for new in required if new and f"{new[1]}()" in promised}
+    return sorted((promised - kept) | demands)
 
 
 def page():
-    lines, section = [INTRODUCTION.rstrip()], None
-    for module, name, value in members():
-        if module != section:
-            section = module
-            lines += ["", f"## {module}", "", "| name | is |", "|---|---|"]
-        lines.append(f"| `{name}{_call(value)}` | {_summary(value)} |")
+    lines, homes, section = [INTRODUCTION.rstrip()], {}, ""
+    rows = sorted(python.exports(), key=lambda row: (row[0].startswith("streamlat_"), row[0]))
+    for module, group in itertools.groupby(rows, lambda row: row[0]):
+        if module.startswith(ALIKE):
+            names = ", ".join(f"`{name}`" for _, name, _ in group)
+            lines.append(f"| `{module.removeprefix(section)[1:]}` | A module with {names}. |")
+            continue
+        section = module
+        lines += ["", f"## {module}", "", "| name | is |", "|---|---|"]
+        for _, name, value in group:
+            if inspect.isclass(value) and homes.setdefault(value, module) != module:
+                lines.append(f"| `{name}` | The same as `{homes[value]}.{name}`. |")
+            elif "__" not in name:
+                wait = "await " * inspect.iscoroutinefunction(value)
+                lines.append(f"| `{wait}{name}{_call(value)}` | {_summary(module, name, value)} |")
     return "\n".join(lines) + "\n"
 
 
-def _is_callable_or_property(part):
-    kinds = ("function", "classmethod", "staticmethod", "property", "cached_property")
-    return type(part).__name__ in kinds
-
-
 def _call(value):
-    if (found := parameters(value)) is None:
+    if (found := python.parameters(value)) is None:
         return ""
     shown, starred = [], False
     for p in found:
@@ -113,17 +75,30 @@ def _call(value):
     return f"({', '.join(shown)})"
 
 
-def _summary(value):
-    documented = inspect.isclass(value) or inspect.isroutine(value) or isinstance(value, property)
-    text = (getattr(value, "__func__", value).__doc__ or "") if documented else ""
+def _summary(module, name, value):
+    if inspect.isclass(value) or inspect.isroutine(value) or isinstance(value, property):
+        text = getattr(value, "__func__", value).__doc__ or ""
+    else:
+        text = _text_under(module, name)
     text = re.sub(r"\s+", " ", text.split("\n\n")[0]).strip()
-    given = {p.name for p in parameters(value) or ()}
-    if more := [f"`{name}`" for name in fields(value) if name not in given]:
+    given = {p.name for p in python.parameters(value) or ()}
+    if more := [f"`{name}`" for name in python.attributes(value) if name not in given]:
         text += f" Has {', '.join(more)}."
     return text.replace("|", "\\|")
 
 
+def _text_under(module, name):
+    """The string that follows the assignment of a constant or a type alias in its package."""
+    for file in sorted(Path(sys.modules[module].__file__).parent.glob("*.py")):
+        pattern = rf'^{name}\b[^=\n]*= (?:[^\n]*\n)(?:[ )}}][^\n]*\n)*"""(.*?)"""'
+        if found := re.search(pattern, file.read_text("utf-8"), re.MULTILINE | re.DOTALL):
+            return found[1]
+    return ""
+
+
 if __name__ == "__main__":
+    old, new = promised(), offered()
+    if faults := broken(old, new):
+        sys.exit("\n".join(["These promises are broken, so nothing was written:", *faults]))
     REFERENCE.write_text(page(), encoding="utf-8")
-    promised = {*PROMISED.read_text(encoding="utf-8").split(), *surface()}
-    PROMISED.write_text("".join(f"{line}\n" for line in sorted(promised)), encoding="utf-8")
+    PROMISED.write_text("".join(f"{line}\n" for line in sorted(old | new)), encoding="utf-8")

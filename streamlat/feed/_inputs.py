@@ -16,7 +16,7 @@ from .._registry import plugins_of, suggest
 from .._text import composed, decode, name_of
 from ..lattice import Lattice, Source, read_symbols
 from ..lattice._format import FRAME_SHIFT, json_value, open_source, shown
-from ..lattice._io import format_named, peek, recognise
+from ..lattice._io import detect, format_named, peek
 from ._audio import holds_audio
 from ._recordings import Recording, holds_messages, recordings
 from .dialects._native import is_record
@@ -135,8 +135,8 @@ def _read(source: Source, format: str | None) -> Iterator[Utterance | InputError
         yield from _sentences(source)
     elif format == "jsonl" or (format is None and is_record(_object(head[0]) or {})):
         yield from _records(source)
-    elif chosen := recognise(head) if format is None else format_named(format):
-        for item in chosen.scan(source):
+    elif chosen := detect(head) if format is None else format_named(format):
+        for item in chosen._scan(source):
             yield Utterance(item.id, item, file=source.name) if isinstance(item, Lattice) else item
     elif re.match(r"""\{\s*(["'}]|$)|\[\s*(\{|$)""", head[0]) or any(map(_object, head)):
         if (_object(head[0]) or {}).get("type") == "trace":

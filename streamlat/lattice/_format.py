@@ -49,7 +49,7 @@ class Format:
     """A way to write lattices down. An entry point in `streamlat.formats` names one of these."""
 
     name: str
-    recognise: Callable[[Sequence[str]], bool]
+    detect: Callable[[Sequence[str]], bool]
     """Told the first lines that are not blank, stripped: is this the format?"""
     parse: Callable[[Source], Iterable[Lattice | InputError]]
     """Yields each lattice, or the error in its place. Raises if the rest cannot be read."""
@@ -58,7 +58,7 @@ class Format:
     order: int = 50
     """Formats are asked in rising order: those with a signature 10, bare columns 60 and up."""
 
-    def scan(self, source: Source) -> Iterator[Lattice | InputError]:
+    def _scan(self, source: Source) -> Iterator[Lattice | InputError]:
         """`parse`, with every error yielded and naming its file."""
         empty = True
         try:
@@ -74,7 +74,7 @@ class Format:
         self, source: Readable, *, symbols: Symbols = None, frame_shift: float = FRAME_SHIFT
     ) -> Iterator[Lattice]:
         """The lattices in a file or a stream, one at a time."""
-        return raising(self.scan(open_source(source, symbols=symbols, frame_shift=frame_shift)))
+        return raising(self._scan(open_source(source, symbols=symbols, frame_shift=frame_shift)))
 
     def loads(
         self, text: str, *, symbols: Symbols = None, frame_shift: float = FRAME_SHIFT

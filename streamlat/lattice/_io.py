@@ -32,14 +32,14 @@ def read(
     """
     chosen = None if format is None else format_named(format)
     head, opened = peek(open_source(source, symbols=symbols, frame_shift=frame_shift))
-    if (chosen := chosen or recognise(head)) is None:
+    if (chosen := chosen or detect(head)) is None:
         raise InputError(
             f"this is in no known lattice format; name one of {', '.join(plugins_of('format'))} "
             "to learn what is wrong with it",
             file=opened.name,
             line=1,
         )
-    yield from raising(chosen.scan(opened))
+    yield from raising(chosen._scan(opened))
 
 
 def write(lattices: Lattice | Iterable[Lattice], target: Writable, *, format: str = "slf") -> None:
@@ -69,10 +69,10 @@ def _formats() -> list[Format]:
     return sorted(found, key=lambda format: format.order)
 
 
-def recognise(head: Sequence[str]) -> Format | None:
+def detect(head: Sequence[str]) -> Format | None:
     """The first installed format that takes these lines for its own."""
     head = [line[:_HEAD_WIDTH] for line in head]
-    return next((format for format in _formats() if format.recognise(head)), None)
+    return next((format for format in _formats() if format.detect(head)), None)
 
 
 def peek(source: Source) -> tuple[list[str], Source]:

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from .._errors import GrammarError, InputError
+from .._errors import GrammarError, InputError, version_fault
 from .._registry import is_reference, suggest
 from .._text import read_text
 
@@ -44,8 +44,7 @@ class Manifest:
             raise GrammarError(error.message, file=self.file, line=error.line) from None
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise GrammarError(f"this is not TOML: {error}", file=self.file) from None
-        if table.get("version") != VERSION:
-            message = f"this streamlat reads packs that say version = {VERSION}"
+        if message := version_fault("pack", table.get("version"), VERSION):
             raise self.error("version", message)
         self._only(table, _SETTINGS)
         self.name, self.source, self.target = (

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 import attrs
 
-from .._errors import InputError, UsageError
+from .._errors import InputError, UsageError, version_fault
 from .._registry import suggest
 from .._writing import save
 
@@ -68,8 +68,8 @@ class Weights:
 
         try:
             values = tomllib.loads("\n".join(read_lines(path)))
-            if (version := values.pop("version", None)) != _VERSION:
-                raise UsageError(f"its `version` is {version!r}; this streamlat reads {_VERSION}")
+            if fault := version_fault("file", values.pop("version", None), _VERSION):
+                raise InputError(fault, file=os.fspath(path))
             return cls.from_mapping(values)
         except (tomllib.TOMLDecodeError, UsageError) as error:
             raise InputError(f"these are no weights: {error}", file=os.fspath(path)) from None

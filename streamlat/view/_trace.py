@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
-from .._errors import InputError
+from .._errors import InputError, version_fault
 from .._text import Readable, name_of, read_lines
 
 VERSION = 1
@@ -108,11 +108,8 @@ def _record(line: str, *, first: bool) -> Record:
         raise InputError("this is no trace; record one with `streamlat translate --trace FILE`")
     if not isinstance(record, dict) or not isinstance(kind, str):
         raise InputError(f"the trace is damaged or cut off here; {_AGAIN}")
-    if kind == "trace" and record.get("version") != VERSION:
-        raise InputError(
-            f"the trace has version {record.get('version')!r}, and this streamlat reads version "
-            f"{VERSION}; update streamlat"
-        )
+    if kind == "trace" and (fault := version_fault("trace", record.get("version"), VERSION)):
+        raise InputError(fault)
     shape = _SHAPES.get(kind, {})  # a later release may add types within a version
     assert isinstance(shape, dict)
     for name, wanted in shape.items():

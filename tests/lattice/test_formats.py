@@ -15,7 +15,7 @@ from streamlat._errors import InputError, UsageError
 from streamlat._registry import plugins_of
 from streamlat.feed._inputs import read_inputs
 from streamlat.lattice import Arc, Lattice, best_path, n_best, read, trim, write
-from streamlat.lattice._io import format_named, recognise
+from streamlat.lattice._io import detect, format_named
 
 SAMPLES = tomllib.loads(Path(__file__).with_name("samples.toml").read_text(encoding="utf-8"))
 WRITTEN = ["slf", "verbmobil", "kaldi", "openfst", "plf", "json"]
@@ -51,7 +51,7 @@ def test_every_format_has_a_sample():
 def test_a_sample_is_recognised_and_read_however_it_was_saved(name):
     sample = SAMPLES[name]
     head = [line for line in sample["text"].splitlines() if line]
-    assert recognise(head).name == sample["format"]
+    assert detect(head).name == sample["format"]
     for save in SAVED.values():
         graphs = load(save(sample["text"]), sample)
         for graph, (id, strings) in zip(graphs, sample["expected"], strict=True):

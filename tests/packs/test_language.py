@@ -136,7 +136,7 @@ def test_finding_a_pack(folder):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("version = 1", "version = 2", "version = 1"),
+        ("version = 1", "version = 2", "upgrade"),
         ("words =", "wrods =", "did you mean 'words'"),
         ('["*.words"]', '"*.words"', "list of strings"),
         ('target = "en"', 'target = "de"', "must differ"),

@@ -17,7 +17,7 @@ def plain_environment(monkeypatch):
 @pytest.fixture
 def sample():
     """A trace as the first release wrote it. It must stay readable, so never record it again."""
-    return Path(__file__).with_name("version-1.jsonl")
+    return Path(__file__).parents[1] / "api" / "version-1" / "trace.jsonl"
 
 
 @pytest.fixture(scope="session")

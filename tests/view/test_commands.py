@@ -101,7 +101,7 @@ def test_a_trace_may_be_saved_in_other_ways(save, sample, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version":1', '"version":2', ":1: the trace has version 2"),
+        ('"version":1', '"version":2', ":1: this trace has version 2"),
         ('"type":"trace"', '"type":"other"', ":1: this is no trace"),
         ('"from":[]', '"from":7', ':2: "from" is missing or wrong'),
         ('"cost":0.0', '"cost":NaN', ":2: the trace is damaged"),

@@ -14,7 +14,7 @@ from ._slots import PROBABILITY, chain, choices, word_of
 __all__ = ["FORMAT", "dump", "dumps", "load", "loads"]
 
 
-def _recognise(head: Sequence[str]) -> bool:
+def _detect(head: Sequence[str]) -> bool:
     rows = [line.split() for line in head]
     if len(rows) > 1 and len(rows[-1]) % 2:
         rows.pop()  # cut off, which is for the reader to say
@@ -40,5 +40,5 @@ def _parse(source: Source) -> Iterator[Lattice | InputError]:
             yield attempt(rows[-1][0], _lattice, source.id, rows)
 
 
-FORMAT = Format(name="cn", recognise=_recognise, parse=_parse, order=80)
+FORMAT = Format(name="cn", detect=_detect, parse=_parse, order=80)
 load, loads, dump, dumps = FORMAT.load, FORMAT.loads, FORMAT.dump, FORMAT.dumps

@@ -22,7 +22,7 @@ _LEAST_CONFIDENCE = 1e-6  # writers round small ones to 0, and the word was stil
 _Row = tuple[int, list[str]]
 
 
-def _recognise(head: Sequence[str]) -> bool:
+def _detect(head: Sequence[str]) -> bool:
     row = re.compile(r"\S+\s+\S+\s+(\d+\.\d+\s+[\d.]+|\d+\s+\d+\.\d+|\*\s+\*)\s+\S")
     lines = [line for line in head if not line.startswith(";;")]
     found = [tuple(line.split()[:2]) for line in lines if row.match(line)]
@@ -140,5 +140,5 @@ def _write(lattices: Iterable[Lattice]) -> Iterator[str]:
             )
 
 
-FORMAT = Format(name="ctm", recognise=_recognise, parse=_parse, write=_write, order=65)
+FORMAT = Format(name="ctm", detect=_detect, parse=_parse, write=_write, order=65)
 load, loads, dump, dumps = FORMAT.load, FORMAT.loads, FORMAT.dump, FORMAT.dumps

@@ -6,7 +6,7 @@ import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from ..._errors import InputError
+from ..._errors import InputError, version_fault
 from .._build import build
 from .._format import LARGEST, Format, Source, attempt, json_value, shown
 from .._lattice import Arc, Lattice
@@ -16,7 +16,7 @@ __all__ = ["FORMAT", "dump", "dumps", "load", "loads"]
 _NAME, _VERSION = "streamlat-lattice", 1
 
 
-def _recognise(head: Sequence[str]) -> bool:
+def _detect(head: Sequence[str]) -> bool:
     if not head[0].startswith("{"):
         return False
     sign = rf'"format"\s*:\s*"{_NAME}"|"arcs"\s*:\s*\['
@@ -56,11 +56,8 @@ def _final(value: object) -> tuple[int, float]:
 def _lattice(text: str, id: str, line: int) -> Lattice:
     record = json_value(text, line)
     match record:
-        case {"version": version} if str(version) not in (f"{_VERSION}", f"{_VERSION}.0"):
-            raise InputError(
-                f"the lattice has version {shown(str(version))} and this reader knows {_VERSION}; "
-                "upgrade streamlat"
-            )
+        case {"version": version} if fault := version_fault("lattice", version, _VERSION):
+            raise InputError(fault)
         case {"arcs": list(arcs), "start": start, "finals": list(finals), **rest}:
             times, scale = rest.get("times") or [], rest.get("lm_scale")
             if not isinstance(times, list):
@@ -105,5 +102,5 @@ def _write(lattices: Iterable[Lattice]) -> Iterator[str]:
         yield json.dumps(record, ensure_ascii=False, separators=(",", ":"))
 
 
-FORMAT = Format(name="json", recognise=_recognise, parse=_parse, write=_write, order=1)
+FORMAT = Format(name="json", detect=_detect, parse=_parse, write=_write, order=1)
 load, loads, dump, dumps = FORMAT.load, FORMAT.loads, FORMAT.dump, FORMAT.dumps

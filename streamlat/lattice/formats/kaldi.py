@@ -16,7 +16,7 @@ __all__ = ["FORMAT", "dump", "dumps", "load", "loads"]
 _MAX_IDS = 200_000_000
 
 
-def _recognise(head: Sequence[str]) -> bool:
+def _detect(head: Sequence[str]) -> bool:
     body = [line for line in head if is_body(line)]
     keyed = len(head) > 1 and not re.fullmatch(ARC, head[0])
     if any(re.fullmatch(KALDI_WEIGHT, line) for line in body):
@@ -53,7 +53,7 @@ def _write(lattices: Iterable[Lattice]) -> Iterator[str]:
 
 FORMAT = Format(
     name="kaldi",
-    recognise=_recognise,
+    detect=_detect,
     parse=functools.partial(parse, kaldi=True),
     write=_write,
     order=60,

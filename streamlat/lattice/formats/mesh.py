@@ -13,7 +13,7 @@ from ._slots import PROBABILITY, Choice, chain, choices, word_of
 __all__ = ["FORMAT", "dump", "dumps", "load", "loads"]
 
 
-def _recognise(head: Sequence[str]) -> bool:
+def _detect(head: Sequence[str]) -> bool:
     sign = re.compile(rf"numaligns\s+\d+$|align\s+\d+\s+\S+\s+{PROBABILITY}(\s|$)")
     return any(map(sign.match, head))
 
@@ -70,5 +70,5 @@ def _parse(source: Source) -> Iterator[Lattice | InputError]:
         yield attempt(rows[-1][0], _lattice, source.id, rows)
 
 
-FORMAT = Format(name="mesh", recognise=_recognise, parse=_parse, order=10)
+FORMAT = Format(name="mesh", detect=_detect, parse=_parse, order=10)
 load, loads, dump, dumps = FORMAT.load, FORMAT.loads, FORMAT.dump, FORMAT.dumps

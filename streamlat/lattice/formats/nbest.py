@@ -81,7 +81,7 @@ def _dialect(first: str) -> Callable[[str, int, Source], _Hypothesis]:
     return _srilm if re.match(rf"{_SCORE}\s", first) else _kaldi
 
 
-def _recognise(head: Sequence[str]) -> bool:
+def _detect(head: Sequence[str]) -> bool:
     if re.match(rf"NBestList[12]\.0|\S+\s+\|\|\|.*\|\|\|\s+(\S+\s+)*?{_SCORE}(\s|$)", head[0]):
         return True
     if re.match(rf"(?=-\d){_SCORE}\s+{_SCORE}\s+\d+(\s|$)", head[0]):
@@ -127,5 +127,5 @@ def _parse(source: Source) -> Iterator[Lattice | InputError]:
             yield InputError("the list is empty; the file is cut off", line=own[0][0])
 
 
-FORMAT = Format(name="nbest", recognise=_recognise, parse=_parse, order=55)
+FORMAT = Format(name="nbest", detect=_detect, parse=_parse, order=55)
 load, loads, dump, dumps = FORMAT.load, FORMAT.loads, FORMAT.dump, FORMAT.dumps

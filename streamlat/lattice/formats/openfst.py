@@ -14,7 +14,7 @@ from ._fst_text import ARC, FINAL, is_body, lines_of, parse
 __all__ = ["FORMAT", "dump", "dumps", "load", "loads"]
 
 
-def _recognise(head: Sequence[str]) -> bool:
+def _detect(head: Sequence[str]) -> bool:
     body = [line for line in head if is_body(line)]
     keys = sum(len(line.split()) == 1 and not line.isdigit() for line in head)
     if len(body) + keys < len(head) or keys > len(body):
@@ -36,7 +36,7 @@ def _write(lattices: Iterable[Lattice]) -> Iterator[str]:
 
 FORMAT = Format(
     name="openfst",
-    recognise=_recognise,
+    detect=_detect,
     parse=functools.partial(parse, kaldi=False),
     write=_write,
     order=70,

@@ -31,7 +31,7 @@ class _Entry(NamedTuple):
     """The sum of cdec's named features, which are always logarithms."""
 
 
-def _recognise(head: Sequence[str]) -> bool:
+def _detect(head: Sequence[str]) -> bool:
     first = next((line for line in head if not re.fullmatch(r"\(\s*\)", line)), None)
     return first is None or bool(re.match(r"""\(\s*\(\s*\(\s*u?['"]""", first))
 
@@ -139,5 +139,5 @@ def _write(lattices: Iterable[Lattice]) -> Iterator[str]:
         yield "(" + "".join(f"({''.join(map(_arc_text, arcs))})," for arcs in columns) + ")"
 
 
-FORMAT = Format(name="plf", recognise=_recognise, parse=_parse, write=_write, order=10)
+FORMAT = Format(name="plf", detect=_detect, parse=_parse, write=_write, order=10)
 load, loads, dump, dumps = FORMAT.load, FORMAT.loads, FORMAT.dump, FORMAT.dumps

@@ -14,7 +14,7 @@ from ._slots import PROBABILITY, Choice, chain, choices
 __all__ = ["FORMAT", "dump", "dumps", "load", "loads"]
 
 
-def _recognise(head: Sequence[str]) -> bool:
+def _detect(head: Sequence[str]) -> bool:
     first = next((line for line in head if len(line.split(None, 1)) > 1), "")
     return bool(re.match(rf"(\S+\s+)?\[\s+\S+\s+{PROBABILITY}\s", first))
 
@@ -44,5 +44,5 @@ def _parse(source: Source) -> Iterator[Lattice | InputError]:
             yield attempt(line, _lattice, fields, source, line)
 
 
-FORMAT = Format(name="sausage", recognise=_recognise, parse=_parse, order=10)
+FORMAT = Format(name="sausage", detect=_detect, parse=_parse, order=10)
 load, loads, dump, dumps = FORMAT.load, FORMAT.loads, FORMAT.dump, FORMAT.dumps

@@ -17,7 +17,7 @@ __all__ = ["FORMAT", "dump", "dumps", "load", "loads"]
 _PARTS = ("frames", "nodes", "initial", "final", "bestsegascr", "edges")
 
 
-def _recognise(head: Sequence[str]) -> bool:
+def _detect(head: Sequence[str]) -> bool:
     sign = re.compile(r"#\s+(-logbase\s|getcwd:)|Nodes\s+\d+\s+\(NODEID", re.IGNORECASE)
     return any(map(sign.match, head))
 
@@ -88,5 +88,5 @@ def _parse(source: Source) -> Iterator[Lattice | InputError]:
         )
 
 
-FORMAT = Format(name="sphinx", recognise=_recognise, parse=_parse, order=15)
+FORMAT = Format(name="sphinx", detect=_detect, parse=_parse, order=15)
 load, loads, dump, dumps = FORMAT.load, FORMAT.loads, FORMAT.dump, FORMAT.dumps

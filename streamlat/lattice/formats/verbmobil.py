@@ -43,7 +43,7 @@ def parse_edge(text: str, line: int = 1) -> tuple[Arc, float, float]:
     return arc, first / _FRAMES_A_SECOND, last / _FRAMES_A_SECOND
 
 
-def _recognise(head: Sequence[str]) -> bool:
+def _detect(head: Sequence[str]) -> bool:
     if any(line.upper().startswith(("BEGIN_LATTICE", "END_LATTICE", "%TURN")) for line in head):
         return True
     # Without its frame, only a signed or fractional score tells it from six columns of Kaldi's.
@@ -104,5 +104,5 @@ def _write(lattices: Iterable[Lattice]) -> Iterator[str]:
         yield "END_LATTICE"
 
 
-FORMAT = Format(name="verbmobil", recognise=_recognise, parse=_parse, write=_write, order=10)
+FORMAT = Format(name="verbmobil", detect=_detect, parse=_parse, write=_write, order=10)
 load, loads, dump, dumps = FORMAT.load, FORMAT.loads, FORMAT.dump, FORMAT.dumps

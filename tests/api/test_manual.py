@@ -1,29 +1,12 @@
-"""No public name, attribute or argument disappears, and the manual is true to the code."""
+"""The manual is true to the code."""
 
 import re
-import runpy
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[2]
-API = runpy.run_path(str(ROOT / "tools" / "api.py"))
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def test_every_promise_is_kept():
-    offered = set(API["surface"]())
-    offered |= {line.replace("=)", ")") for line in offered}  # a new default breaks nobody
-    promised = API["PROMISED"].read_text(encoding="utf-8").split()
-    assert len(promised) > 500
-    assert [line for line in promised if line not in offered] == []
-
-
-def test_every_public_name_is_promised_and_in_the_reference():
-    promised = set(API["PROMISED"].read_text(encoding="utf-8").split())
-    assert set(API["surface"]()) <= promised, "run python tools/api.py"
-    reference = API["REFERENCE"].read_text(encoding="utf-8")
-    assert [name for _, name, _ in API["members"]() if f"| `{name}" not in reference] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
