@@ -1,9 +1,13 @@
 """Each source of evidence can turn a choice between words or boundaries."""
 
+import os
+import statistics
+from pathlib import Path
+
 import pytest
 
 from streamlat import Interpreter, Pipeline, StageSpec, Weights, Word
-from streamlat.lattice import Arc, Lattice
+from streamlat.lattice import Arc, Lattice, read
 
 NOW = "2027-03-03T08:00"
 ACOUSTIC = Weights(acoustic=1.0, ngram=0.0)
@@ -97,3 +101,14 @@ def test_confidence_falls_with_rivals_and_with_foreign_speech():
     foreign = heard("mi hermana vive en una casa muy grande")
     assert 1 > sure > torn > foreign.confidence > 0
     assert (foreign.acts, foreign.times) == ((), ())
+
+
+@pytest.mark.parametrize("pack", ["de-en", "en-de"])
+def test_real_speech_on_other_subjects_is_not_bent_into_an_appointment(pack):
+    if not (folder := os.environ.get("STREAMLAT_DATA")):
+        pytest.skip("STREAMLAT_DATA names no folder of test sets")
+    files = [f for name in ("fisher*", "*-ami*") for f in Path(folder, "formats").glob(name)]
+    results = [Interpreter(pack).translate(lattice) for file in files for lattice in read(file)]
+    assert len(results) >= 40
+    assert [r.source for r in results if r.times or "proposal" in r.acts] == []
+    assert statistics.median(r.confidence or 0.0 for r in results) < 0.5
