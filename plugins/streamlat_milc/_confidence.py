@@ -28,7 +28,7 @@ class Signs(NamedTuple):
 
 # A logistic model; docs/robustness.md says how it was fitted.
 _BIAS = 3.2
-_WEIGHTS = Signs(doubt=-2.0, surprise=-0.25, strain=-2.0, unknown=-3.0)
+_WEIGHTS = Signs(doubt=-2.0, surprise=-0.25, strain=-2.0, unknown=-5.0)
 _STRAY = 3.0
 
 

@@ -101,6 +101,7 @@ def test_confidence_falls_with_rivals_and_with_foreign_speech():
     foreign = heard("mi hermana vive en una casa muy grande")
     assert 1 > sure > torn > foreign.confidence > 0
     assert (foreign.acts, foreign.times) == ((), ())
+    assert heard("buenas noches").confidence < 0.25
 
 
 @pytest.mark.parametrize("pack", ["de-en", "en-de"])
