@@ -16,7 +16,7 @@ from pathlib import Path
 from _served import served
 
 from streamlat.feed._guesses import Timetable
-from streamlat.feed._inputs import Utterance, read_inputs
+from streamlat.feed._inputs import Input, read_inputs
 from streamlat.feed._outgoing import events_of
 from streamlat.feed.dialects._native import message_of
 from streamlat.serve import connect
@@ -118,7 +118,7 @@ def main():
     parser.add_argument("--seconds", type=float, default=20, help="of speech on each stream")
     parser.add_argument("--limit", type=int, default=100, help="the most utterances to read")
     options = parser.parse_args()
-    found = (script(item) for item in read_inputs(options.inputs) if isinstance(item, Utterance))
+    found = (script(item) for item in read_inputs(options.inputs) if isinstance(item, Input))
     if not (scripts := list(itertools.islice(filter(None, found), options.limit))):
         parser.error("the inputs hold no utterance")
     with served() as server:

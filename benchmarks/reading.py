@@ -11,7 +11,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from streamlat.feed._inputs import Utterance, read_inputs
+from streamlat.feed._inputs import Input, read_inputs
 from streamlat.lattice import Lattice, best_path, read, write
 
 FORMATS = ("slf", "verbmobil", "kaldi", "openfst", "plf", "json")
@@ -59,9 +59,7 @@ def rate(work, files):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("inputs", nargs="+")
-    found = (
-        item for item in read_inputs(parser.parse_args().inputs) if isinstance(item, Utterance)
-    )
+    found = (item for item in read_inputs(parser.parse_args().inputs) if isinstance(item, Input))
     files = list(dict.fromkeys(item.file for item in found if isinstance(item.content, Lattice)))
     if not files:
         sys.exit("there are no lattices among the inputs")

@@ -14,7 +14,7 @@ import attrs
 
 from streamlat import LimitError
 from streamlat import lattice as graphs
-from streamlat.feed._inputs import Utterance, read_inputs
+from streamlat.feed._inputs import Input, read_inputs
 from streamlat.lattice import Hypergraph, Lattice
 from streamlat.packs import load_pack
 from streamlat.parse import Parser
@@ -201,7 +201,7 @@ def main():
     parser.add_argument("--pack", default="de-en")
     parser.add_argument("--tasks", type=int, default=2000, help="in place of his time limit")
     options = parser.parse_args()
-    found = (item.content for item in read_inputs(options.inputs) if isinstance(item, Utterance))
+    found = (item.content for item in read_inputs(options.inputs) if isinstance(item, Input))
     lattices = [by_acoustics(content) for content in found if isinstance(content, Lattice)]
     if not lattices:
         sys.exit("there are no lattices among the inputs")

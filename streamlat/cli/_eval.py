@@ -12,7 +12,7 @@ import typer
 from .._errors import InputError, StreamlatError, UsageError
 from ..runtime import Weights
 from . import _options as o
-from ._app import make_app
+from ._app import make_app, with_groups
 from ._eval_cases import Case, read_cases
 from ._eval_scores import Scores
 from ._jobs import Job, Workers, with_progress
@@ -34,7 +34,9 @@ _LABELS = {
 
 
 @app.command(name="eval")
+@with_groups
 def evaluate(
+    *,
     path: Annotated[
         str, typer.Argument(metavar="SET", help="JSON Lines of cases, or - for standard input.")
     ],
@@ -43,14 +45,7 @@ def evaluate(
         Path | None,
         typer.Option(metavar="FOLDER", help="Translate the lattice named after each case's id."),
     ] = None,
-    now: o.NowOption = None,
-    dialogue: o.DialogueOption = False,
-    deadline: o.DeadlineOption = None,
-    time_mapping: o.TimeMappingOption = "exact",
-    search: o.SearchOption = "incremental",
-    weights: o.WeightsOption = None,
-    stages: o.WithOption = None,
-    pipeline: o.PipelineOption = None,
+    setup: o.Setup,
     jobs: o.JobsOption = 1,
     cluster: o.ClusterOption = None,
     tune: Annotated[
@@ -66,19 +61,7 @@ def evaluate(
     ] = False,
 ) -> None:
     """Score a pack on a test set, and list its worst cases and unknown words."""
-    workers = Workers(
-        jobs,
-        cluster,
-        pack=pack,
-        stages=stages,
-        pipeline=pipeline,
-        now=now,
-        dialogue=dialogue,
-        deadline=deadline,
-        time_mapping=time_mapping,
-        search=search,
-        weights=weights,
-    )
+    workers = Workers(jobs, cluster, pack=pack, **setup.options)
     interpreter, scores = workers.interpreter, Scores()
     source, target = interpreter.pack.source.code, interpreter.pack.target.code
     items = read_cases(path, source, target, lattices)

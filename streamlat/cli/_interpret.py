@@ -17,17 +17,16 @@ from .._errors import InputError, StreamlatError, UsageError
 from .._text import name_of, read_lines
 from ..feed._audio import MICROPHONE, holds_audio, is_microphone
 from ..feed._hearing import Hearing
-from ..feed._inputs import Skipped, Utterance, read_inputs
+from ..feed._inputs import Input, Skipped, read_inputs
 from ..packs import load_pack
 from ..runtime import StageSpec
 from ..session._interpreter import Interpreter
 from ..session._result import Result
+from ..session._settings import stated_moment
 from . import _options as o
 from . import _sound as a
-from . import _sources as s
-from ._app import make_app
+from ._app import make_app, option
 from ._output import complain, say, say_json
-from ._translate import own_now
 
 app = make_app()
 
@@ -39,11 +38,7 @@ class Side:
     hearing: Hearing
 
 
-Turn = tuple[Side, Utterance] | InputError
-
-
-def _option(name: str, metavar: str, help: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=help)
+Turn = tuple[Side, Input] | InputError
 
 
 @app.command()
@@ -58,27 +53,27 @@ def interpret(
     ] = None,
     packs: Annotated[
         list[str] | None,
-        _option("--pack", "PACK", "One for each side.  [default: de-en and en-de]"),
+        option("--pack", "PACK", "One for each side.  [default: de-en and en-de]"),
     ] = None,
     calendar: Annotated[
-        str | None, _option("--calendar", "FILE.ics", "Where to write the appointment.")
+        str | None, option("--calendar", "FILE.ics", "Where to write the appointment.")
     ] = None,
     zone: Annotated[
-        str | None, _option("--zone", "ZONE", "Its time zone.  [default: this computer's]")
+        str | None, option("--zone", "ZONE", "Its time zone.  [default: this computer's]")
     ] = None,
-    title: Annotated[str | None, _option("--title", "TEXT", "Its title.")] = None,
+    title: Annotated[str | None, option("--title", "TEXT", "Its title.")] = None,
     now: o.NowOption = None,
     deadline: o.DeadlineOption = None,
     stages: Annotated[
         list[str] | None,
-        _option("--with", "[LANG=]PLUGIN", "Add a stage, for both speakers or for one."),
+        option("--with", "[LANG=]PLUGIN", "Add a stage, for both speakers or for one."),
     ] = None,
     recognizers: Annotated[
         list[str] | None,
-        _option("--recognizer", "[LANG=]NAME[:MODEL]", "What hears both speakers, or one."),
+        option("--recognizer", "[LANG=]NAME[:MODEL]", "What hears both speakers, or one."),
     ] = None,
     pause: a.PauseOption = a.PAUSE,
-    json: s.JsonOption = False,
+    json: o.JsonOption = False,
 ) -> None:
     """Interpret between two sides, and put what they agree into a calendar."""
     loaded = [load_pack(pack) for pack in packs or ["de-en", "en-de"]]
@@ -163,7 +158,7 @@ def _script(file: str, sides: Mapping[str, Side]) -> Iterator[Turn]:
             yield from _spoken(side, MICROPHONE)
         if side is not None and text:
             empty = False
-            yield side, Utterance(f"turn-{number}", text, file=name, line=number)
+            yield side, Input(f"turn-{number}", text, file=name, line=number)
     if empty:
         raise InputError("it holds no turn; write `LANG: text` on each line", file=name)
 
@@ -173,9 +168,9 @@ def _strangeness(side: Side, text: str) -> float:
     return language.ngram.cost(token.text for token in language.tokens(text[:500]))
 
 
-async def _translated(side: Side, given: Utterance, dialogue: dict[str, Any]) -> Result:
+async def _translated(side: Side, given: Input, dialogue: dict[str, Any]) -> Result:
     utterance = side.interpreter.utterance(
-        id=given.id, now=own_now(given), dialogue=dialogue, partials=False
+        id=given.id, now=stated_moment(given.now), dialogue=dialogue, partials=False
     )
     async with utterance:
         return await utterance._whole(given.content)

@@ -64,7 +64,7 @@ class Workers:
         if os.path.isdir(split_options(options["pack"])[0]):  # noqa: PTH112 (never raises)
             pack = self.interpreter.pack
             options["pack"] = ",".join([str(pack.folder), *map("=".join, pack.options.items())])
-        self._recipe = tuple((k, tuple(v) if type(v) is list else v) for k, v in options.items())
+        self._recipe = tuple(options.items())
 
     def with_weights(self, weights: Weights) -> Workers:
         return Workers(self._count, self._cluster, **dict(self._recipe) | {"weights": weights})

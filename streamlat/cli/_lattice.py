@@ -14,11 +14,11 @@ from .._writing import save
 from ..lattice import Hypergraph, Lattice
 from ..lattice._draw import MAX_DRAWN
 from ..lattice._reduce import check_method
-from ._app import make_app
+from ._app import make_app, with_groups
 from ._lattice_measures import oracle, stats
-from ._lattice_options import Destination, Lattices, OutputOption, ToOption, with_lattices
+from ._lattice_options import Destination, Lattices, OutputOption, ToOption
+from ._options import JsonOption
 from ._output import say, say_json
-from ._sources import JsonOption
 
 app = make_app()
 app.info.help = "Measure, search, reduce, convert and draw lattices."
@@ -40,7 +40,7 @@ def _rows(id: str, paths: Sequence[dict[str, object]]) -> list[str]:
 
 
 @app.command()
-@with_lattices
+@with_groups
 def best(lattices: Lattices, n: _Count = 1, json: JsonOption = False) -> None:
     """List the cheapest distinct strings."""
     for id, paths in lattices.each(lambda lattice: (lattice.id, _paths(lattice, n))):
@@ -51,8 +51,8 @@ def best(lattices: Lattices, n: _Count = 1, json: JsonOption = False) -> None:
                 say(row)
 
 
-app.command()(with_lattices(stats))
-app.command()(with_lattices(oracle))
+app.command()(with_groups(stats))
+app.command()(with_groups(oracle))
 
 
 def _transform(
@@ -97,7 +97,7 @@ def _optional(to: str | None, output: str | None) -> Destination | None:
 
 
 @app.command()
-@with_lattices
+@with_groups
 def reduce(
     lattices: Lattices,
     method: Annotated[
@@ -130,7 +130,7 @@ def reduce(
 
 
 @app.command()
-@with_lattices
+@with_groups
 def prune(
     lattices: Lattices,
     n: _Count = 1,
@@ -143,7 +143,7 @@ def prune(
 
 
 @app.command()
-@with_lattices
+@with_groups
 def consensus(
     lattices: Lattices,
     scale: Annotated[
@@ -164,7 +164,7 @@ def consensus(
 
 
 @app.command()
-@with_lattices
+@with_groups
 def convert(
     lattices: Lattices, to: ToOption = None, output: OutputOption = None, json: JsonOption = False
 ) -> None:
@@ -177,7 +177,7 @@ def convert(
 
 
 @app.command()
-@with_lattices
+@with_groups
 def draw(
     lattices: Lattices,
     to: Annotated[

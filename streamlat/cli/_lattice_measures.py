@@ -16,8 +16,8 @@ from .._text import read_lines
 from ..feed._inputs import read_inputs
 from ..lattice import Lattice
 from ._lattice_options import Lattices
+from ._options import JsonOption
 from ._output import say, say_json
-from ._sources import JsonOption
 
 
 def _large(count: int) -> int | str:

@@ -2,32 +2,23 @@
 
 from __future__ import annotations
 
-import functools
-import inspect
 import itertools
 import re
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, TypeVar
 
 import attrs
 import typer
 
 from .._errors import StreamlatError, UsageError
-from ..feed._inputs import Utterance
+from ..feed._inputs import Input
 from ..lattice import Format, Lattice, NGramModel, prune, rescore
-from ..lattice._format import FRAME_SHIFT
 from ..lattice._io import format_named
+from ._app import Group
 from ._output import complain, printable
-from ._sources import (
-    FormatOption,
-    FrameShiftOption,
-    InputsArgument,
-    Sources,
-    SymbolsOption,
-    TextOption,
-)
+from ._sources import Inputs
 
 _T = TypeVar("_T")
 
@@ -58,16 +49,12 @@ _Penalty = Annotated[
 _BY_EXTENSION = {"vm": "verbmobil", "ark": "kaldi", "fst": "openfst", "lat": "slf", "jsonl": "json"}
 
 
-class Lattices:
+class Lattices(Group):
     """A command's inputs as lattices, pruned and rescored as its options ask."""
 
     def __init__(
         self,
-        inputs: InputsArgument = None,
-        text: TextOption = None,
-        format: FormatOption = None,
-        symbols: SymbolsOption = None,
-        frame_shift: FrameShiftOption = FRAME_SHIFT,
+        inputs: Inputs,
         beam: _Beam = None,
         lm: _Model = None,
         lm_scale: _Scale = None,
@@ -77,15 +64,8 @@ class Lattices:
             raise UsageError("--lm-scale and --word-penalty weigh a model; name one with --lm")
         if beam is not None and not beam >= 0:
             raise UsageError(f"--beam is {beam}; give a cost of 0 or more")
-        self._sources = Sources(
-            inputs,
-            text=text,
-            format=format,
-            symbols=symbols,
-            frame_shift=frame_shift,
-            needs_words=lm is not None,
-        )
-        self._inputs, self._beam = inputs or (), beam
+        self._sources = inputs.open(needs_words=lm is not None)
+        self._inputs, self._beam = inputs.files, beam
         self.size_read = (0, 0)
         """The vertices and edges that the current lattice had in its file."""
         self._model = None if lm is None else NGramModel.from_arpa(lm)
@@ -103,6 +83,9 @@ class Lattices:
             else:
                 yield result
 
+    def finish(self) -> None:
+        self._sources.finish()
+
     def write(self, work: Callable[[Lattice], Lattice], destination: Destination) -> None:
         """Write the work's result for each lattice. An input is replaced only if none failed."""
 
@@ -118,10 +101,7 @@ class Lattices:
 
         destination.write(results())
 
-    def finish(self) -> None:
-        self._sources.finish()
-
-    def _prepare(self, utterance: Utterance) -> Lattice:
+    def _prepare(self, utterance: Input) -> Lattice:
         lattice = utterance.content
         if isinstance(lattice, str):
             lattice = Lattice.from_words(lattice.split(), id=utterance.id)
@@ -134,23 +114,6 @@ class Lattices:
         if 2 * sum(map(self._model.knows, words)) < len(words):
             complain(f"{lattice.id}: the model lacks most of the words; compare their letter case")
         return rescore(lattice, self._model, scale=self._scale, penalty=self._penalty)
-
-
-def with_lattices(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the options of `Lattices`, and call it with one as its first argument."""
-    shared = inspect.signature(Lattices, eval_str=True).parameters
-    _, *own = inspect.signature(command, eval_str=True).parameters.values()
-
-    @functools.wraps(command)
-    def run(**options: Any) -> None:
-        lattices = Lattices(**{name: options.pop(name) for name in shared})
-        command(lattices, **options)
-        lattices.finish()
-
-    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *shared.values())]
-    vars(run)["__signature__"] = inspect.Signature(parameters)
-    run.__annotations__ = {p.name: p.annotation for p in parameters}
-    return run
 
 
 @attrs.frozen

@@ -21,18 +21,20 @@ from ..session._interpreter import Interpreter
 from ..session._playback import as_they_come
 from . import _options as o
 from . import _sound as a
-from ._app import make_app
+from ._app import make_app, with_groups
 from ._display import display
 from ._output import complain
 from ._play import show
-from ._send import CaOption, trust_of
-from ._sources import Sources
+from ._security import CaOption, trust_of
+from ._sources import Inputs
 
 app = make_app()
 
 
 @app.command()
+@with_groups
 def listen(
+    *,
     recognizer: Annotated[
         str | None,
         typer.Option(
@@ -79,31 +81,19 @@ def listen(
     pause: a.PauseOption = a.PAUSE,
     ca: CaOption = None,
     pack: o.PackOption = "de-en",
-    now: o.NowOption = None,
-    dialogue: o.DialogueOption = False,
-    deadline: o.DeadlineOption = None,
+    setup: o.Setup,
     stable: o.StableOption = None,
-    stages: o.WithOption = None,
-    pipeline: o.PipelineOption = None,
     json: Annotated[bool, typer.Option("--json", help="Print a server's messages.")] = False,
 ) -> None:
     """Translate a microphone or a recording while it is heard. Ctrl-C ends the utterance."""
     pacer, tls = Pacer(speed, None), trust_of(ca)
-    interpreter = o.interpreter_of(
-        pack=pack,
-        stages=stages,
-        pipeline=pipeline,
-        now=now,
-        dialogue=dialogue,
-        deadline=deadline,
-        stable=stable,
-    )
+    interpreter = setup.interpreter(pack, stable=stable)
     if recognizer is None or not recognizer.startswith(("ws://", "wss://")):
         file = f"{MICROPHONE}{device or ''}" if audio is None else audio
         with a.hearing_of(
             interpreter.pack, [file], recognizer, pause, speed=speed, rate=rate, gentle=True
         ) as ear:
-            heard = Sources([file], format="audio", hearing=ear)
+            heard = Inputs([file], format="audio").open(hearing=ear)
             heard.run(
                 lambda u: asyncio.run(show(interpreter, u, 0, json, partial(heard.report, u)))
             )

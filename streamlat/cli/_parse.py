@@ -16,23 +16,15 @@ import typer
 
 from .._errors import GrammarError, UsageError
 from ..chart import Beam
-from ..feed._inputs import Utterance
+from ..feed._inputs import Input
 from ..grammar import Grammar, read_grammar
-from ..lattice._format import FRAME_SHIFT
 from ..packs._cache import Cache, code_stamp, digest
 from ..parse import Item, Parse, Parser, Strategy, Tree, parse
 from ..parse._whole import MAX_STEPS
-from ._app import make_app
+from ._app import make_app, with_groups
+from ._options import JsonOption
 from ._output import say, say_json
-from ._sources import (
-    FormatOption,
-    FrameShiftOption,
-    InputsArgument,
-    JsonOption,
-    Sources,
-    SymbolsOption,
-    TextOption,
-)
+from ._sources import Inputs
 
 app = make_app()
 
@@ -62,7 +54,7 @@ class _Report:
     structures: bool
     features: bool
 
-    def record(self, utterance: Utterance, found: Parse) -> dict[str, Any]:
+    def record(self, utterance: Input, found: Parse) -> dict[str, Any]:
         record: dict[str, Any] = {"id": utterance.id, "count": found.count()}
         record["unknown"] = list(found.unknown)
         if self.count_only:
@@ -102,7 +94,9 @@ class _Report:
 
 
 @app.command()
+@with_groups
 def main(
+    *,
     grammar: Annotated[
         list[Path],
         typer.Option(
@@ -112,8 +106,7 @@ def main(
             help="NLTK's .cfg, .pcfg or .fcfg; or a .rules file, which may be repeated.",
         ),
     ],
-    inputs: InputsArgument = None,
-    text: TextOption = None,
+    inputs: Inputs,
     strategy: Annotated[
         str, typer.Option(metavar="NAME", help="left-corner, island or head-corner.")
     ] = "left-corner",
@@ -135,9 +128,6 @@ def main(
     max_steps: Annotated[
         int, typer.Option(min=1, metavar="N", help="Refuse an input whose forest is larger.")
     ] = MAX_STEPS,
-    format: FormatOption = None,
-    symbols: SymbolsOption = None,
-    frame_shift: FrameShiftOption = FRAME_SHIFT,
     json: JsonOption = False,
 ) -> None:
     """Parse text or lattices. A line of text is split at spaces and otherwise left as it is.
@@ -146,7 +136,7 @@ def main(
     """
     if count and structures:
         raise UsageError("--count prints no structures; leave out one of the two options")
-    sources = Sources(inputs, text=text, format=format, symbols=symbols, frame_shift=frame_shift)
+    sources = inputs.open()
     report = _Report(count_only=count, trees=trees, structures=structures, features=features)
     options: dict[str, Any] = {
         "strategy": cast(Strategy, strategy),
@@ -154,7 +144,7 @@ def main(
         "lookahead": lookahead,
     }
 
-    def work(utterance: Utterance) -> None:
+    def work(utterance: Input) -> None:
         began = time.process_time()
         found = parse(loaded, utterance.content, max_steps=max_steps, **options)
         record = report.record(utterance, found)

@@ -3,46 +3,32 @@
 from __future__ import annotations
 
 import logging
-import os
-import ssl
 from typing import Annotated
 
 import typer
 
-from .._errors import InputError, UsageError
-from .._text import read_text
-from ..runtime._address import reason_of
+from .._errors import UsageError
 from ..serve import Limits, Server
 from ..serve._server import DEFAULT_URL
 from ..serve._workers import run
 from . import _options as o
 from . import _sound as a
-from ._app import make_app
+from ._app import make_app, option, with_groups
 from ._output import say
+from ._security import CertOption, KeyOption, TokenOption, identity_of, token_of
 
 app = make_app()
 
 _LIMITS = Limits()
-TokenOption = Annotated[
-    str | None,
-    typer.Option(
-        "--token-file",
-        metavar="FILE",
-        help="A file that holds the bearer token; or set STREAMLAT_TOKEN.",
-    ),
-]
-
-
-def _option(name: str, metavar: str, help: str) -> typer.models.OptionInfo:
-    option: typer.models.OptionInfo = typer.Option(name, metavar=metavar or None, help=help)
-    return option
 
 
 @app.command()
+@with_groups
 def serve(
+    *,
     listen: Annotated[
         list[str] | None,
-        _option(
+        option(
             "--listen",
             "URL",
             f"tcp://, tls://, unix://, ws://, wss://, wyoming://, or http:// for /health and "
@@ -54,65 +40,54 @@ def serve(
     ] = None,
     packs: Annotated[
         list[str] | None,
-        _option(
+        option(
             "--pack",
             "PACK",
             "A pack's name or folder; repeat it to serve more.  [default: de-en]",
         ),
     ] = None,
-    now: o.NowOption = None,
-    dialogue: o.DialogueOption = False,
-    deadline: o.DeadlineOption = None,
-    time_mapping: o.TimeMappingOption = "exact",
-    search: o.SearchOption = "incremental",
-    weights: o.WeightsOption = None,
+    setup: o.Setup,
     stable: o.StableOption = None,
-    stages: o.WithOption = None,
-    pipeline: o.PipelineOption = None,
     recognizer: a.RecognizerOption = None,
     pause: a.PauseOption = a.PAUSE,
-    shed: Annotated[bool, _option("--shed", "", "Narrow the search while input piles up.")] = False,
+    shed: Annotated[bool, option("--shed", "", "Narrow the search while input piles up.")] = False,
     workers: Annotated[
-        int, _option("--workers", "N", "Processes that serve; one for each core.")
+        int, option("--workers", "N", "Processes that serve; one for each core.")
     ] = 1,
     view: Annotated[
-        bool, _option("--view", "", "Serve a page that shows the streams' charts.")
+        bool, option("--view", "", "Serve a page that shows the streams' charts.")
     ] = False,
     token_file: TokenOption = None,
-    cert: Annotated[
-        str | None, _option("--cert", "FILE", "The certificate chain for TLS, in PEM.")
-    ] = None,
-    key: Annotated[
-        str | None, _option("--key", "FILE", "Its private key, if that is apart.")
-    ] = None,
+    cert: CertOption = None,
+    key: KeyOption = None,
     origins: Annotated[
         list[str] | None,
-        _option("--allow-origin", "ORIGIN", "Let pages of this origin connect; * for all."),
+        option("--allow-origin", "ORIGIN", "Let pages of this origin connect; * for all."),
     ] = None,
-    max_line: Annotated[int, _option("--max-line", "BYTES", "The longest message.")] = _LIMITS.line,
+    max_line: Annotated[int, option("--max-line", "BYTES", "The longest message.")] = _LIMITS.line,
     max_guess: Annotated[
-        int, _option("--max-guess", "N", "The most characters in a guess.")
+        int, option("--max-guess", "N", "The most characters in a guess.")
     ] = _LIMITS.guess,
     max_edges: Annotated[
-        int, _option("--max-edges", "N", "The most word messages in an utterance.")
+        int, option("--max-edges", "N", "The most word messages in an utterance.")
     ] = _LIMITS.edges,
     max_connections: Annotated[
-        int, _option("--max-connections", "N", "The most that each worker holds.")
+        int, option("--max-connections", "N", "The most that each worker holds.")
     ] = _LIMITS.connections,
     max_recognizers: Annotated[
-        int, _option("--max-recognizers", "N", "The most speakers who get partials from audio.")
+        int, option("--max-recognizers", "N", "The most speakers who get partials from audio.")
     ] = _LIMITS.recognizers,
     max_idle: Annotated[
-        float, _option("--max-idle", "SECONDS", "Close a connection that rests so long.")
+        float, option("--max-idle", "SECONDS", "Close a connection that rests so long.")
     ] = _LIMITS.idle,
     grace: Annotated[
-        float, _option("--grace", "SECONDS", "The time for a token, and for finals at a stop.")
+        float, option("--grace", "SECONDS", "The time for a token, and for finals at a stop.")
     ] = _LIMITS.grace,
     verbose: Annotated[
-        bool, _option("--verbose", "", "Log each connection, final and error.")
+        bool, option("--verbose", "", "Log each connection, final and error.")
     ] = False,
     log_words: Annotated[
-        bool, _option("--log-words", "", "As --verbose, with what users said.")
+        bool, option("--log-words", "", "As --verbose, with what users said.")
     ] = False,
 ) -> None:
     """Translate what recognizers send to a socket."""
@@ -130,28 +105,17 @@ def serve(
         grace=grace,
     )
     interpreters = [
-        o.interpreter_of(
-            pack=pack,
-            stages=stages,
-            pipeline=pipeline,
-            now=now,
-            deadline=deadline,
-            time_mapping=time_mapping,
-            search=search,
-            weights=weights,
-            stable=stable,
-            shed=shed,
-        )
+        setup.interpreter(pack, dialogue=False, stable=stable, shed=shed)
         for pack in packs or ["de-en"]
     ]
     server = Server(
         *interpreters,
         listen=[*(listen or ()), *(more or ())] or [DEFAULT_URL],
         token=token_of(token_file),
-        tls=_tls(cert, key),
+        tls=identity_of(cert, key),
         origins=origins or (),
         limits=limits,
-        dialogue=dialogue,
+        dialogue=setup.dialogue,
         log_words=log_words,
         recognizer=recognizer,
         pause=pause,
@@ -166,28 +130,3 @@ def serve(
         say("\n".join([*lines, *(f"viewer at {url}" for url in server._viewer_urls())]))
 
     run(server, workers=workers, ready=ready)
-
-
-def token_of(file: str | None) -> str | None:
-    """The token. It is no option's value, since anybody can read a command line."""
-    try:
-        token = os.environ.get("STREAMLAT_TOKEN") if file is None else read_text(file)
-    except InputError as error:
-        raise UsageError(f"the token file {file}: {error.message.partition(';')[0]}") from None
-    return token and token.strip()
-
-
-def _tls(cert: str | None, key: str | None) -> ssl.SSLContext | None:
-    if cert is None:
-        if key is not None:
-            raise UsageError("--key needs --cert")
-        return None
-    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
-    try:
-        context.load_cert_chain(cert, key)
-    except OSError as error:
-        raise UsageError(
-            f"{' and '.join(filter(None, [cert, key]))} cannot be used: {reason_of(error)}; "
-            "give a certificate and its key in PEM"
-        ) from None
-    return context

@@ -2,88 +2,82 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from .._errors import InputError, StreamlatError, UsageError
-from ..feed._inputs import Skipped, Utterance, read_inputs
+from ..feed._inputs import Input, Skipped, read_inputs
 from ..lattice._format import FRAME_SHIFT
+from ._app import Group, option
 from ._output import complain
 
 if TYPE_CHECKING:
     from ..feed._hearing import Hearing
 
-InputsArgument = Annotated[
+_Files = Annotated[
     list[str] | None,
     typer.Argument(
         metavar="INPUT...", help="Files, folders, or - for standard input.", show_default=False
     ),
 ]
-TextOption = Annotated[
-    list[str] | None,
-    typer.Option("--text", metavar="TEXT", help="An utterance, in place of a file."),
-]
-FormatOption = Annotated[
+_Text = Annotated[list[str] | None, option("--text", "TEXT", "An utterance, in place of a file.")]
+_Format = Annotated[
     str | None,
-    typer.Option(
-        "--format", metavar="NAME", help="The inputs' format, if their content should not decide."
-    ),
+    option("--format", "NAME", "The inputs' format, if the content should not decide."),
 ]
-SymbolsOption = Annotated[
-    str | None, typer.Option("--symbols", metavar="FILE", help="A table that names word ids.")
-]
-FrameShiftOption = Annotated[
+_Symbols = Annotated[str | None, option("--symbols", "FILE", "A table that names word ids.")]
+_FrameShift = Annotated[
     float,
-    typer.Option(
+    option(
         "--frame-shift",
-        metavar="SECONDS",
-        help="The length of a frame in Kaldi's lattices; 0.03 for chain models.",
+        "SECONDS",
+        "The length of a frame in Kaldi's lattices; 0.03 for chain models.",
     ),
 ]
-JsonOption = Annotated[
-    bool, typer.Option("--json", help="Print one JSON object a line, one for each utterance.")
-]
+
+
+class Inputs(Group):
+    """What a command is to read, and how."""
+
+    def __init__(
+        self,
+        files: _Files = None,
+        text: _Text = None,
+        format: _Format = None,
+        symbols: _Symbols = None,
+        frame_shift: _FrameShift = FRAME_SHIFT,
+    ) -> None:
+        self.files = files or []
+        self.text = text or []
+        self._read = partial(read_inputs, format=format, symbols=symbols, frame_shift=frame_shift)
+
+    def open(self, *, hearing: Hearing | None = None, needs_words: bool = True) -> Sources:
+        if not self.files and not self.text:
+            raise UsageError('there is no input; give files, a folder, - or --text "…"')
+        return Sources(
+            self._read(self.files, text=self.text, hearing=hearing, needs_words=needs_words)
+        )
 
 
 class Sources:
     """A command's utterances. Iterating reports each bad input; `finish` sets the exit code."""
 
-    def __init__(
-        self,
-        inputs: Sequence[str] | None,
-        *,
-        text: Sequence[str] | None = None,
-        format: str | None = None,
-        symbols: str | None = None,
-        frame_shift: float = FRAME_SHIFT,
-        needs_words: bool = True,
-        hearing: Hearing | None = None,
-    ) -> None:
-        if not inputs and not text:
-            raise UsageError('there is no input; give files, a folder, - or --text "…"')
+    def __init__(self, items: Iterable[Input | InputError]) -> None:
         self.failed = False
-        self._items = read_inputs(
-            inputs or (),
-            text=text,
-            format=format,
-            symbols=symbols,
-            frame_shift=frame_shift,
-            needs_words=needs_words,
-            hearing=hearing,
-        )
+        self._items = items
 
-    def __iter__(self) -> Iterator[Utterance]:
+    def __iter__(self) -> Iterator[Input]:
         for item in self._items:
-            if isinstance(item, Utterance):
+            if isinstance(item, Input):
                 yield item
             else:
                 complain(item)
                 self.failed |= not isinstance(item, Skipped)
 
-    def report(self, utterance: Utterance, error: StreamlatError) -> None:
+    def report(self, utterance: Input, error: StreamlatError) -> None:
         """Say that the work on an utterance failed, and where the utterance came from."""
         self.failed = True
         if isinstance(error, InputError) and error.file is not None:
@@ -92,13 +86,13 @@ class Sources:
             message = str(error) if utterance.line else f"{utterance.id}: {error}"
             complain(InputError(message, file=utterance.file, line=utterance.line))
 
-    def run(self, work: Callable[[Utterance], object]) -> None:
+    def run(self, work: Callable[[Input], object]) -> None:
         """Do the work on each utterance, whichever of them fail, and `finish`."""
         for utterance in self:
             self.attempt(utterance, partial(work, utterance))
         self.finish()
 
-    def attempt(self, utterance: Utterance, work: Callable[[], object]) -> None:
+    def attempt(self, utterance: Input, work: Callable[[], object]) -> None:
         """Do the work on one utterance, and report it if that fails."""
         try:
             work()

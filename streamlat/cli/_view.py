@@ -15,17 +15,16 @@ import typer
 
 from .._errors import InputError
 from .._writing import writing
-from ..lattice._format import FRAME_SHIFT
+from ..session._playback import outcome
 from ..view import page, read_trace, recording
 from ..view._trace import Record, is_trace
 from ..view._why import PAIRS
 from . import _options as o
 from . import _sound as a
-from . import _sources as s
-from ._app import make_app
+from ._app import make_app, with_groups
 from ._output import complain, say
+from ._sources import Inputs
 from ._tracing import check_target
-from ._translate import follow
 
 app = make_app()
 
@@ -34,9 +33,10 @@ _TOO_MANY = f"a page takes {MAX_UTTERANCES} utterances, so the rest is left out;
 
 
 @app.command()
+@with_groups
 def view(
-    inputs: s.InputsArgument = None,
-    text: s.TextOption = None,
+    *,
+    inputs: Inputs,
     output: Annotated[
         str | None,
         typer.Option(
@@ -50,26 +50,16 @@ def view(
         ),
     ] = PAIRS,
     pack: o.PackOption = "de-en",
-    now: o.NowOption = None,
-    dialogue: o.DialogueOption = False,
-    deadline: o.DeadlineOption = None,
-    time_mapping: o.TimeMappingOption = "exact",
-    search: o.SearchOption = "incremental",
-    weights: o.WeightsOption = None,
+    setup: o.Setup,
     stable: o.StableOption = None,
-    stages: o.WithOption = None,
-    pipeline: o.PipelineOption = None,
     recognizer: a.RecognizerOption = None,
     pause: a.PauseOption = a.PAUSE,
-    format: s.FormatOption = None,
-    symbols: s.SymbolsOption = None,
-    frame_shift: s.FrameShiftOption = FRAME_SHIFT,
 ) -> None:
     """Show the chart of an input or a trace in a browser."""
     if output not in (None, "-"):
-        check_target(output, inputs, "-o")
-    traces = [name for name in inputs or () if is_trace(name)]
-    others = [name for name in inputs or () if name not in traces]
+        check_target(output, inputs.files, "-o")
+    traces = list(filter(is_trace, inputs.files))
+    inputs.files = [name for name in inputs.files if name not in traces]
     utterances: list[list[Record]] = []
     failed = False
     for name in traces:
@@ -81,38 +71,21 @@ def view(
         except InputError as error:
             complain(error)
             failed = True
-    if others or text or not traces:
-        interpreter = o.interpreter_of(
-            pack=pack,
-            stages=stages,
-            pipeline=pipeline,
-            now=now,
-            dialogue=dialogue,
-            deadline=deadline,
-            time_mapping=time_mapping,
-            search=search,
-            weights=weights,
-            stable=stable,
-        )
+    if inputs.files or inputs.text or not traces:
+        interpreter = setup.interpreter(pack, stable=stable)
         with (
-            a.hearing_of(interpreter.pack, others, recognizer, pause) as ear,
+            a.hearing_of(interpreter.pack, inputs.files, recognizer, pause) as ear,
             recording(interpreter, utterances.append, pairs=pairs),
         ):
-            sources = s.Sources(
-                others,
-                text=text,
-                format=format,
-                symbols=symbols,
-                frame_shift=frame_shift,
-                hearing=ear,
-            )
+            sources = inputs.open(hearing=ear)
             for utterance in sources:
                 if len(utterances) >= MAX_UTTERANCES:
                     complain(_TOO_MANY)
                     sources.failed = True
                     break
-                work = partial(follow, interpreter, utterance, partial(sources.report, utterance))
-                sources.attempt(utterance, partial(anyio.run, work, True))
+                report = partial(sources.report, utterance)
+                work = partial(outcome, interpreter, utterance, report, watched=True)
+                sources.attempt(utterance, partial(anyio.run, work))
         failed |= sources.failed
     if utterances:
         _deliver(page(utterances), output)

@@ -26,8 +26,8 @@ if TYPE_CHECKING:
 
 
 @attrs.frozen
-class Utterance:
-    """One thing said: text, a lattice or messages. `now` is the input's own reference time."""
+class Input:
+    """One utterance as read: text, a lattice or messages. `now` is its own reference time."""
 
     id: str
     given: str | Lattice | Recording
@@ -63,7 +63,7 @@ def read_inputs(
     frame_shift: float = FRAME_SHIFT,
     needs_words: bool = True,
     hearing: Hearing | None = None,
-) -> Iterator[Utterance | InputError]:
+) -> Iterator[Input | InputError]:
     """Each utterance in order, or the error in its place. `text` comes first.
 
     `format` is a lattice format's name, `text`, `jsonl`, `messages` or `audio`. With
@@ -84,7 +84,7 @@ def read_inputs(
     for sentence in [text] if isinstance(text, str) else text or ():
         try:
             # Bytes that the locale could not decode come from the shell as surrogates.
-            yield Utterance("text", decode(sentence.encode(errors="surrogateescape")).strip())
+            yield Input("text", decode(sentence.encode(errors="surrogateescape")).strip())
         except (InputError, UnicodeError):
             yield InputError("the text is not valid Unicode; give it in UTF-8", file="--text")
     for path in paths:
@@ -96,7 +96,7 @@ def read_inputs(
             name = os.fspath(file)
             if hearing and (format == "audio" or (format is None and holds_audio(name))):
                 for item in hearing.utterances(name):
-                    yield Utterance(*item, file=name_of(name)) if isinstance(item, tuple) else item
+                    yield Input(*item, file=name_of(name)) if isinstance(item, tuple) else item
                 continue
             source = open_source(
                 file, symbols=table, frame_shift=frame_shift, needs_words=needs_words
@@ -123,7 +123,7 @@ def _walk(folder: Path) -> Iterator[Path]:
     yield from (Path(error.filename) for error in unreadable)  # opening these reports them
 
 
-def _read(source: Source, format: str | None) -> Iterator[Utterance | InputError]:
+def _read(source: Source, format: str | None) -> Iterator[Input | InputError]:
     if format is None:
         found, source = holds_messages(source)
         format = "messages" if found else None
@@ -137,7 +137,7 @@ def _read(source: Source, format: str | None) -> Iterator[Utterance | InputError
         yield from _records(source)
     elif chosen := detect(head) if format is None else format_named(format):
         for item in chosen._scan(source):
-            yield Utterance(item.id, item, file=source.name) if isinstance(item, Lattice) else item
+            yield Input(item.id, item, file=source.name) if isinstance(item, Lattice) else item
     elif re.match(r"""\{\s*(["'}]|$)|\[\s*(\{|$)""", head[0]) or any(map(_object, head)):
         if (_object(head[0]) or {}).get("type") == "trace":
             message = "this is a trace; give its file to `streamlat view` or `streamlat play`"
@@ -189,24 +189,24 @@ def _refuse_other_data(head: Sequence[str], name: str) -> None:
         )
 
 
-def _sentences(source: Source) -> Iterator[Utterance]:
+def _sentences(source: Source) -> Iterator[Input]:
     id = source.id
     for line, text in enumerate(source.lines, 1):
         if text := text.strip():
-            yield Utterance(id, text, file=source.name, line=line)
+            yield Input(id, text, file=source.name, line=line)
 
 
-def _messages(source: Source) -> Iterator[Utterance | InputError]:
+def _messages(source: Source) -> Iterator[Input | InputError]:
     for item in recordings(source):
         if isinstance(item, InputError):
             yield item
         else:
             line, recording = item
             id = source.id if recording.start.id is None else recording.start.id
-            yield Utterance(id, recording, recording.start.now, file=source.name, line=line)
+            yield Input(id, recording, recording.start.now, file=source.name, line=line)
 
 
-def _records(source: Source) -> Iterator[Utterance | InputError]:
+def _records(source: Source) -> Iterator[Input | InputError]:
     for line, text in enumerate(source.lines, 1):
         if text.strip():
             try:
@@ -215,7 +215,7 @@ def _records(source: Source) -> Iterator[Utterance | InputError]:
                 yield InputError(error.message, file=source.name, line=line, column=error.column)
 
 
-def _record(text: str, source: Source, line: int) -> Utterance:
+def _record(text: str, source: Source, line: int) -> Input:
     record = json_value(text, line)
     if not isinstance(record, dict) or not isinstance(record.get("text"), str):
         raise InputError('there is no "text"; write {"id": …, "text": …} with the text in quotes')
@@ -226,4 +226,4 @@ def _record(text: str, source: Source, line: int) -> Utterance:
         raise InputError('"now" must be a string, such as "2027-03-03T08:00"')
     content = composed(record["text"]).strip()
     name = source.id if id is None else str(id)
-    return Utterance(name, content, now or None, file=source.name, line=line)
+    return Input(name, content, now or None, file=source.name, line=line)

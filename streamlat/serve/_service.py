@@ -12,8 +12,8 @@ from .._registry import suggest
 from ..feed._ear import Recognition
 from ..feed._inputs import read_inputs
 from ..feed.dialects import Start
-from ..session._follower import check_now
 from ..session._interpreter import Interpreter
+from ..session._settings import stated_moment
 from ..session._utterance import Utterance
 from ._limits import Limits
 from ._metrics import Metrics
@@ -37,7 +37,7 @@ class Service:
 
     def interpreter(self, start: Start) -> Interpreter:
         """The interpreter that a start message asks for. A wrong message raises `InputError`."""
-        check_now(start)
+        stated_moment(start.now)
         served = {interpreter.pack.name: interpreter for interpreter in self.interpreters}
         if start.pack is not None and start.pack not in served:
             raise InputError(

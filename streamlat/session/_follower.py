@@ -12,7 +12,7 @@ from ..feed._guesses import content_of
 from ..feed._messages import Dialogues, Reader, parse
 from ..feed.dialects import End, Event, Guess, Message, Start, Word
 from ._result import Partial, Result
-from ._settings import moment
+from ._settings import stated_moment
 from ._utterance import Utterance
 
 if TYPE_CHECKING:
@@ -28,15 +28,6 @@ async def apply(utterance: Utterance, event: Word | Guess | End) -> Partial | Re
     return await utterance.end()
 
 
-def check_now(start: Start) -> None:
-    """A wrong reference time in a message is the input's fault, and not the caller's."""
-    try:
-        if start.now is not None:
-            moment(start.now)
-    except UsageError as error:
-        raise InputError(f'"now": {error}') from None
-
-
 async def follow(
     interpreter: Interpreter,
     messages: Iterable[Message | bytes] | AsyncIterable[Message | bytes],
@@ -50,7 +41,7 @@ async def follow(
     """
 
     def check(start: Start) -> None:
-        check_now(start)
+        stated_moment(start.now)
         if start.pack not in (None, interpreter.pack.name):
             raise InputError(f"the pack here is {interpreter.pack.name}; name no other")
 

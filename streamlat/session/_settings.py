@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from .._errors import UsageError
+from .._errors import InputError, UsageError
 from ..feed._plan import Plan
 from ..runtime import Pipeline
 from ._stability import Policy
@@ -37,3 +37,11 @@ def moment(now: datetime | str) -> datetime:
     if not 1000 <= given.year <= 9000:
         raise UsageError(f"the year of {now!r:.60} must lie between 1000 and 9000")
     return given.replace(tzinfo=None)
+
+
+def stated_moment(now: str | None) -> str | None:
+    """The reference time that an input states. A wrong one is its fault, and not the caller's."""
+    try:
+        return None if now is None else moment(now).isoformat()
+    except UsageError as error:
+        raise InputError(f'"now": {error}') from None
