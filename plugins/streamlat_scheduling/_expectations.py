@@ -9,7 +9,7 @@ from streamlat.meaning import Term
 from streamlat.packs import Language
 
 from ._dates import words_under
-from ._frames import NOTES
+from ._frames import OFFERED
 
 _TIMES = frozenset({"date", "ordinal", "number", "holiday"})
 _ANSWERS = frozenset({"yes", "no", "agree"})
@@ -33,8 +33,7 @@ class Expectations(Stage):
 
     async def on_start(self) -> None:
         self._language = self.context.pack.source
-        memory = (self.context.dialogue or {}).get(NOTES)
-        self._awaits_answer = bool(memory and memory.offers)
+        self._awaits_answer = (self.context.dialogue or {}).get(OFFERED, False)
 
     async def on_added(self, edge: Edge) -> None:
         if edge.layer == "words":

@@ -13,6 +13,8 @@ from ._cues import cues_of
 from ._dialogue import Memory, understand
 
 NOTES = "frames"
+# Whether a proposal awaits its answer. Being plain, this note reaches stages in other processes.
+OFFERED = "frames.offered"
 # A remark can change the reading of those near it, so fragments are read a passage at a time.
 # After so many words, a passage ends with a written sentence, with a clause, or anywhere.
 _WORDS_TO_SENTENCE, _WORDS_TO_CLAUSE, _MOST_WORDS = 30, 45, 70
@@ -64,6 +66,7 @@ class Frames(Stage):
         if (notes := self.context.dialogue) is None:
             return
         notes[NOTES] = memory.next_turn()
+        notes[OFFERED] = bool(notes[NOTES].offers)
         if memory.appointment() != self._before.appointment():
             await self.add(Frame(details={"appointment": memory.appointment()}), made_from=())
 

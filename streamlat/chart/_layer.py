@@ -13,7 +13,7 @@ from ._events import Changed, Inhibited, Kept, News, Restored, Revoked
 from ._journal import Journal
 
 _MUTABLE = ("starts", "ends", "start", "end", "cost", "penalty", "members")
-_snapshot = attrgetter(*_MUTABLE)
+snapshot = attrgetter(*_MUTABLE)
 _blank = object.__new__
 _filing = threading.Lock()  # stages in threads may read one layer at once
 
@@ -277,16 +277,16 @@ class Layer:
     def _refresh(self, todo: list[Edge]) -> None:
         for edge in todo:
             if record := self._records.get(edge):
-                before = _snapshot(edge)
+                before = snapshot(edge)
                 _derive(edge, record)
-                if _snapshot(edge) != before:
+                if snapshot(edge) != before:
                     self._journal.record(_put_back, edge, before, record, record.cost)
                     self.outbox.append(Changed(edge))
                     todo += self._built_on.get(edge, ())
 
     def _remember(self, edge: Edge) -> None:
         record = self._records[edge]
-        self._journal.record(_put_back, edge, _snapshot(edge), record, record.cost)
+        self._journal.record(_put_back, edge, snapshot(edge), record, record.cost)
 
     def _suspend(self, edge: Edge) -> None:
         edge.live = False
@@ -341,8 +341,8 @@ def _derive(edge: Edge, record: _Record) -> None:
     edge.cost = cost
 
 
-def _put_back(edge: Edge, snapshot: tuple[Any, ...], record: _Record, cost: float) -> None:
-    for name, value in zip(_MUTABLE, snapshot, strict=True):
+def _put_back(edge: Edge, before: tuple[Any, ...], record: _Record, cost: float) -> None:
+    for name, value in zip(_MUTABLE, before, strict=True):
         setattr(edge, name, value)
     record.cost = cost
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from .._errors import UsageError
 from ..fs import FeatureStructure
 from ..fs._graph import Graph, Node
 from ..fs._structure import finish
@@ -40,6 +41,25 @@ class Tree:
         self._variant = variant
         self._chain = chain
         self._parts: tuple[tuple[Tree | None, ...], tuple[Tree, ...], list[Tree]] | None = None
+
+    @classmethod
+    def of(cls, rule: Rule, children: Sequence[Tree | None]) -> Tree:
+        """A derivation by this rule, with None for each optional daughter that is absent.
+
+        Nothing is unified: its category is the rule's mother, until it is `resolved`.
+        """
+        from ._automaton import Variant
+
+        if len(children) != len(rule.daughters):
+            raise UsageError(
+                f"{rule.name} has {len(rule.daughters)} daughters, not {len(children)}"
+            )
+        present = {index: child for index, child in enumerate(children) if child is not None}
+        chain: Chain | None = None
+        for child in present.values():
+            chain = (chain, child, (), False)
+        cost = rule.cost + sum(child.cost for child in present.values())
+        return cls(rule.mother, cost, Variant(rule, tuple(present)), chain)
 
     @property
     def rule(self) -> Rule | None:

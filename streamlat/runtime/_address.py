@@ -1,4 +1,4 @@
-"""The URLs at which a server listens, and the sockets behind them."""
+"""The URLs at which servers, hosts and pipelines listen, and the sockets behind them."""
 
 from __future__ import annotations
 
@@ -93,7 +93,7 @@ class Listener:
                 address = attrs.evolve(address, port=self.socket.getsockname()[1])
         except OSError as error:
             raise StreamlatError(
-                f"cannot listen on {address}: {reason_of(error)}; give --listen another address"
+                f"cannot listen on {address}: {reason_of(error)}; name another address"
             ) from None
         self.address = address
 

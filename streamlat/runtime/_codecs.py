@@ -6,7 +6,7 @@ import datetime
 import functools
 import json
 import typing
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -17,6 +17,8 @@ from .._registry import load_plugin, plugins_of
 if TYPE_CHECKING:
     from cattrs import Converter
 
+    from ..chart import Edge
+    from ..packs import Pack
     from ._stage import Stage
 
 
@@ -24,8 +26,10 @@ if TYPE_CHECKING:
 class Codec:
     """`encode` makes a layer's value into what `json.dumps` takes, and `decode` makes it again."""
 
-    encode: Callable[[Any], Any]
-    decode: Callable[[Any], Any]
+    encode: Callable[..., Any]
+    decode: Callable[..., Any]
+    contextual: bool = False
+    """Whether both also take the edge's `made_from` and the pack, for values that refer to them."""
 
     @classmethod
     def of(cls, kind: Any) -> Codec:
@@ -45,9 +49,11 @@ def _converter() -> Converter:
 
     from ..meaning import Term
 
+    # A growing fragment brings the same terms again and again.
+    write, read = (functools.lru_cache(maxsize=4096)(way) for way in (Term.__str__, Term.parse))
     converter = make_converter(forbid_extra_keys=True)
-    converter.register_unstructure_hook(Term, str)
-    converter.register_structure_hook(Term, lambda text, _: Term.parse(text))
+    converter.register_unstructure_hook(Term, lambda term: write(term))
+    converter.register_structure_hook(Term, lambda text, _: read(text))
     converter.register_unstructure_hook(datetime.time, datetime.time.isoformat)
     converter.register_structure_hook(datetime.time, lambda text, kind: kind.fromisoformat(text))
     # cattrs does not resolve the postponed annotations of named tuples.
@@ -99,22 +105,22 @@ class Codecs:
             self._found[layer] = codec if isinstance(codec, Codec) else Codec.of(codec)
         return self._found[layer]
 
-    def encode(self, layer: str, value: Any) -> Any:
+    def encode(self, layer: str, value: Any, made_from: Sequence[Edge], pack: Pack) -> Any:
         codec = self._of(layer)
         try:
-            data = codec.encode(value)
+            data = codec.encode(value, made_from, pack) if codec.contextual else codec.encode(value)
             if type(data) is not str:
                 json.dumps(data, allow_nan=False)
-        except (TypeError, ValueError, AttributeError) as error:
+        except (TypeError, ValueError, AttributeError, LookupError) as error:
             raise UsageError(
                 f"a value of the layer {layer!r} cannot be written in JSON ({error}); "
                 f"give the stage `codecs = {{{layer!r}: streamlat.Codec(encode=…, decode=…)}}`"
             ) from None
         return data
 
-    def decode(self, layer: str, data: Any) -> Any:
+    def decode(self, layer: str, data: Any, made_from: Sequence[Edge], pack: Pack) -> Any:
         codec = self._of(layer)
         try:
-            return codec.decode(data)
+            return codec.decode(data, made_from, pack) if codec.contextual else codec.decode(data)
         except Exception as error:
             raise UsageError(f"{data!r:.80} is no value of the layer {layer!r}: {error}") from None

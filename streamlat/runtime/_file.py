@@ -43,6 +43,7 @@ _STAGE: dict[str, _Setting] = {
     "run": _STRING,
     "command": (_strings, 'a list, as in ["node", "stage.js"]'),
     "connect": _STRING,
+    "listen": _STRING,
     "timeout": (lambda value: type(value) in (int, float), "a number of seconds"),
 }
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-import hmac
+import math
 from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
+from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
 from .._errors import StreamlatError
@@ -31,7 +32,18 @@ from ._context import Context
 from ._scheduler import Scheduler
 from ._stage import Stage
 from ._weights import Weights
-from ._wire import TOKEN_VARIABLE, VERSION, EdgeId, Message, PeerError, dump, parse, put_in_place
+from ._wire import (
+    VERSION,
+    EdgeId,
+    Message,
+    PeerError,
+    check_token,
+    dump,
+    parse,
+    place_of,
+    plain_notes,
+    put_in_place,
+)
 
 if TYPE_CHECKING:
     from ..packs import Pack
@@ -61,7 +73,9 @@ class Host:
         self._guest: _Guest | None = None
         self._waiting: list[Message] = []
         self._answers: list[Message] = []
-        self._notes: dict[str, Any] | None = None
+        self._notes: dict[str, Any] = {}
+        self._given_notes: dict[str, Any] = {}
+        self._farewell: Message = {}
 
     async def feed(self, line: bytes) -> bytes:
         try:
@@ -88,6 +102,7 @@ class Host:
             await self._start(message)
         elif kind == "close":
             await self.close()
+            self._farewell = self._hand_over_notes()
         elif kind == "reply" and self._guest is not None:
             await self._guest.reply(self._read_reply(message["reply"]))
         elif kind != "sync":
@@ -96,15 +111,24 @@ class Host:
             waiting, self._waiting = self._waiting, []
             if self._guest is not None:
                 self._answers += await self._guest.work(waiting)
-            done = {"type": "done", "count": message["count"]}
-            self._answers.append(done | {"keep": True} if self._notes else done)
+            farewell, self._farewell = self._farewell, {}
+            self._answers.append({"type": "done", "count": message["count"]} | farewell)
+
+    def _hand_over_notes(self) -> Message:
+        """Plain notes go to the pipeline, for all stages. Others stay, and hold the connection."""
+        given, plain = self._given_notes, plain_notes(self._notes)
+        self._notes = {key: note for key, note in self._notes.items() if key not in plain}
+        changes = {
+            "notes": {key: n for key, n in plain.items() if key not in given or given[key] != n},
+            "forgotten": [key for key in given if key not in plain],
+            "keep": bool(self._notes),
+        }
+        return {key: change for key, change in changes.items() if change}
 
     def _greet(self, hello: Message) -> None:
         if hello["type"] != "hello" or hello.get("version") != VERSION:
             raise PeerError(f"this host speaks version {VERSION} of the stage protocol")
-        given = str(hello.get("token", "")).encode(errors="replace")
-        if self._token and not hmac.compare_digest(given, self._token.encode(errors="replace")):
-            raise PeerError(f"the token is wrong; set {TOKEN_VARIABLE} to the same at both ends")
+        check_token(hello, self._token)
         if (name := str(hello.get("name"))) not in self._stages:
             raise PeerError(f"this host has no stage {name!r}; {suggest(name, self._stages)}")
         kind = self._kind = self._stages[name]
@@ -125,13 +149,13 @@ class Host:
         )
 
     async def _start(self, start: Message) -> None:
-        if start["dialogue"] != "same":
-            self._notes = {} if start["dialogue"] else None
+        self._given_notes = plain_notes(start["notes"])
+        self._notes = start["notes"] | (self._notes if start["dialogue"] == "same" else {})
         context = Context(
             id=start["id"],
             pack=self._find_pack(start["pack"], start["pack_folder"]),
             now=datetime.fromisoformat(start["now"]),
-            dialogue=self._notes,
+            dialogue=self._notes if start["dialogue"] else None,
             watched=start["watched"],
             weights=Weights(**start["weights"]),
         )
@@ -200,7 +224,7 @@ class _Guest(Actor):
     def _read(self, message: Message) -> News | TimeEvent | None:
         match message["type"]:
             case "added":
-                edge = self._mirrored(message["edge"])
+                edge = self._mirrored(message["edge"], anew=True)
                 return Kept(edge) if message.get("kept") else edge
             case "changed":
                 return Changed(self._mirrored(message["edge"]))
@@ -212,12 +236,13 @@ class _Guest(Actor):
                 edge = self._edges[message["id"]]
                 self._mirrors[edge.stage].revoke(edge)
                 return Revoked(edge, message["revised"])
-            case "penalised":
+            case "penalized":
                 self.layer.penalise(self._edges[message["id"]], message["penalty"])
             case "known":
                 self._mirrored(message["edge"], known=True)
             case "advanced":
                 self.context.effort = message["effort"]
+                self.context._due = perf_counter() + message.get("left", math.inf)
                 frontier = {Vertex(*vertex): cost for vertex, cost in message["frontier"]}
                 return Advanced(message["time"], frontier, message["last"])
             case "committed":
@@ -230,15 +255,17 @@ class _Guest(Actor):
                 return Ended()
         return None
 
-    def _mirrored(self, data: Message, *, known: bool = False) -> Edge:
+    def _mirrored(self, data: Message, *, known: bool = False, anew: bool = False) -> Edge:
         made_from = tuple(self._edges[source] for source in data["made_from"])
         if (edge := self._edges.get(data["id"])) is None:
             stage, _, number = data["id"].rpartition("/")
             edge = self._edges[data["id"]] = Edge(
                 data["layer"], stage, int(number), None, made_from
             )
-        if edge.value is None and not (known and data["value"] is None):
-            edge.value = self.codecs.decode(edge.layer, data["value"])
+        elif known:  # it has changed, and a rewind changes it back without a word
+            self.layers.journal.record(put_in_place, edge, place_of(edge))
+        if (anew or edge.value is None) and not (known and data["value"] is None):
+            edge.value = self.codecs.decode(edge.layer, data["value"], made_from, self.context.pack)
         if known:
             edge.live = True
         else:
@@ -249,7 +276,9 @@ class _Guest(Actor):
     def _report(self, kind: str, **fields: Any) -> None:
         if kind == "add":
             self._edges[fields["id"].number] = fields["id"]
-            fields["value"] = self.codecs.encode(self.layer.name, fields["value"])
+            fields["value"] = self.codecs.encode(
+                self.layer.name, fields["value"], fields["made_from"], self.context.pack
+            )
             fields["made_from"] = [self._id(source) for source in fields["made_from"]]
         for key in ("id", "by"):
             if fields.get(key) is not None:

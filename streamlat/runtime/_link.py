@@ -1,6 +1,6 @@
-"""Connections to a stage in another process. Each carries one utterance at a time.
+"""A connection to a stage in another process. It carries one utterance at a time.
 
-They are plain sockets, which belong to no event loop, so they last from one call to the next.
+It is a plain socket, which belongs to no event loop, so it lasts from one call to the next.
 """
 
 from __future__ import annotations
@@ -12,19 +12,14 @@ import socket
 import subprocess
 import time
 import weakref
-from collections.abc import AsyncGenerator, Mapping
-from urllib.parse import urlsplit
+from collections.abc import AsyncGenerator, Iterator
 
 import anyio
-import anyio.to_thread
 
-from .._errors import UsageError
-from ._spec import StageSpec
-from ._wire import MAX_LINE, TOKEN_VARIABLE, VERSION, Message, PeerError, dump, parse
+from ._wire import MAX_LINE, VERSION, Message, PeerError, dump, parse
 
-_MOST_IDLE = 8
-# Seconds between calls at an address where nobody listens yet, and for a child to end by itself.
-_RETRY, _GRACE = 0.05, 0.5
+# Seconds for a child to end by itself.
+_GRACE = 0.5
 
 
 class Link:
@@ -40,25 +35,40 @@ class Link:
 
     def greet(self, hello: Message, seconds: float) -> None:
         """Exchange hellos. This blocks."""
+        self.say(hello, seconds)
+        answer = self.hear(seconds)
+        if answer["type"] != "hello" or answer.get("version") != VERSION:
+            raise PeerError(f'it must first send {{"type": "hello", "version": {VERSION}, …}}')
+        self.hello = answer
+
+    def say(self, message: Message, seconds: float) -> None:
+        """Send one message of the greeting. This blocks."""
+        with self._greeting(seconds):
+            self._socket.sendall(dump(message))
+
+    def hear(self, seconds: float) -> Message:
+        """Receive one message of the greeting. This blocks."""
         due = time.monotonic() + seconds
-        try:
-            self._socket.settimeout(seconds)
-            self._socket.sendall(dump(hello))
-            while (answer := self._next()) is None:
+        with self._greeting(seconds):
+            while (message := self._next()) is None:
                 self._socket.settimeout(max(1e-3, due - time.monotonic()))
                 self._receive()
                 if time.monotonic() > due + _GRACE:
                     raise TimeoutError
+        return message
+
+    @contextlib.contextmanager
+    def _greeting(self, seconds: float) -> Iterator[None]:
+        try:
+            self._socket.settimeout(seconds)
+            yield
+            self._socket.setblocking(False)
         except TimeoutError:
             raise PeerError(
                 f"it did not say hello within {seconds:g} s; does it flush each line?"
             ) from None
         except OSError:
             raise self._gone() from None
-        if answer["type"] != "hello" or answer.get("version") != VERSION:
-            raise PeerError(f'it must first send {{"type": "hello", "version": {VERSION}, …}}')
-        self._socket.setblocking(False)
-        self.hello = answer
 
     async def exchange(self, data: bytes) -> AsyncGenerator[Message, None]:
         """Send lines, and yield what comes back for as long as the caller asks."""
@@ -157,96 +167,3 @@ def _end(connection: socket.socket, child: subprocess.Popen[bytes] | None, owner
         with contextlib.suppress(subprocess.TimeoutExpired):
             child.wait(_GRACE)
         _kill(child)
-
-
-class Links:
-    """Opens as many links to one stage as there are utterances at once, and uses them again."""
-
-    def __init__(self, spec: StageSpec, environment: Mapping[str, str] | None = None) -> None:
-        self.timeout = spec.timeout
-        self._spec = spec
-        self._environment = environment
-        self._idle: list[Link] = []
-        self._hello = {"type": "hello", "version": VERSION, "name": spec.stage}
-        self._hello["options"] = dict(spec.options)
-        if spec.connect is not None and (token := os.environ.get(TOKEN_VARIABLE)):
-            self._hello["token"] = token
-        try:
-            dump(self._hello)
-        except (TypeError, ValueError) as error:
-            raise UsageError(f"its options must be JSON values: {error}") from None
-
-    def open(self) -> Link:
-        """A new link, on which the stage has said hello. This blocks."""
-        link = self._start() if self._spec.connect is None else self._dial(self._spec.connect)
-        try:
-            link.greet(self._hello, self.timeout)
-        except BaseException:
-            link.abort()
-            raise
-        return link
-
-    async def take(self) -> Link:
-        while self._idle:
-            if (link := self._idle.pop()).fit:
-                return link
-            link.abort()
-        return await anyio.to_thread.run_sync(self.open, abandon_on_cancel=True)
-
-    def give_back(self, link: Link) -> None:
-        if len(self._idle) < _MOST_IDLE:
-            self._idle.append(link)
-
-    def _start(self) -> Link:
-        command = list(self._spec.command or ())
-        ours, theirs = socket.socketpair()
-        with theirs:
-            try:
-                child = subprocess.Popen(
-                    command,
-                    stdin=theirs.fileno(),
-                    stdout=theirs.fileno(),
-                    cwd=self._spec.folder,
-                    env=self._environment,
-                    start_new_session=True,  # Ctrl-C is for us, and we end the child
-                )
-            except (OSError, ValueError) as error:
-                ours.close()
-                cause = getattr(error, "strerror", None) or error
-                raise PeerError(f"{command[0]!r} cannot be started: {cause}") from None
-        return Link(ours, child)
-
-    def _dial(self, url: str) -> Link:
-        """Call until somebody listens, so that the two ends may be started in any order."""
-        due = time.monotonic() + self.timeout
-        while True:
-            try:
-                return Link(_connect(url, max(_RETRY, due - time.monotonic())), None)
-            except OSError as error:
-                if time.monotonic() >= due:
-                    raise PeerError(
-                        f"nobody answered at {url} within {self.timeout:g} s "
-                        f"({error.strerror or error}); start it there, as with `streamlat host`"
-                    ) from None
-            time.sleep(_RETRY)
-
-
-def _connect(url: str, seconds: float) -> socket.socket:
-    if url.startswith("unix://"):
-        connection = socket.socket(socket.AF_UNIX)
-        try:
-            connection.settimeout(seconds)
-            connection.connect(url.removeprefix("unix://"))
-        except OSError:
-            connection.close()
-            raise
-        return connection
-    try:
-        parts = urlsplit(url)
-        if parts.scheme != "tcp" or not parts.hostname or not parts.port:
-            raise ValueError
-        connection = socket.create_connection((parts.hostname, parts.port), seconds)
-    except ValueError:
-        raise PeerError(f"{url!r} is no address; write tcp://HOST:PORT or unix://FILE") from None
-    connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    return connection

@@ -14,7 +14,7 @@ import attrs
 
 from .._errors import StreamlatError, UsageError
 from .._registry import default_name
-from ._link import Links
+from ._links import Links
 from ._remote import RemoteActor
 from ._spec import Node, StageSpec
 from ._stage import Stage
@@ -28,7 +28,7 @@ def foreign_node(spec: StageSpec, name: str) -> Node:
     """Attach now, since only the stage can say which layers it consumes and produces."""
     try:
         if not isinstance(spec.stage, str):
-            raise UsageError("with `command` or `connect`, give its name and no class")
+            raise UsageError("with `command`, `connect` or `listen`, give its name and no class")
         links = Links(spec)
         link = links.open()
         declared = _declared(link.hello)

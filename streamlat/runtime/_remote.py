@@ -10,6 +10,7 @@ import contextlib
 import math
 import weakref
 from collections.abc import Iterator, Sequence
+from time import perf_counter
 from typing import Any
 
 import anyio
@@ -32,9 +33,11 @@ from ..chart._events import (
     TimeEvent,
     events_of,
 )
+from ..chart._layer import snapshot
 from ._actor import Actor
-from ._link import Link, Links
-from ._wire import EdgeId, Message, PeerError, dump, place_of
+from ._link import Link
+from ._links import Links
+from ._wire import EdgeId, Message, PeerError, dump, place_of, plain_notes
 
 
 class _Kept:
@@ -56,6 +59,8 @@ class RemoteActor(Actor):
         self._sent = 0
         self._edges: dict[EdgeId, Edge] = {}
         self._ids: dict[Edge, EdgeId] = {}
+        self._known: dict[Edge, object] = {}
+        """How the edges of other layers than the consumed ones stood when they were sent."""
         self._history: list[tuple[int, list[bytes]]] = []
         self._notes = f"link to {self.name}"
 
@@ -75,10 +80,13 @@ class RemoteActor(Actor):
             await self._replay(closing[0].step)
             return
         messages = [_signal(s) for s in closing if type(s) is Committed or type(s) is Rewound]
+        messages += self._moved(committed=bool(closing) and type(closing[0]) is Committed)
         messages += self._told([*own, *events_of(events)])
         messages += (_signal(s) for s in closing if type(s) is Advanced or type(s) is Ended)
         if closing and type(closing[-1]) is Advanced:
             messages[-1]["effort"] = self.context.effort
+            if self.context._due < math.inf:
+                messages[-1]["left"] = self.context._due - perf_counter()
         if lines := [dump({"step": step} | message) for message in messages]:
             if self.layers.journal.depth and not self._rewinds:
                 self._history.append((step, lines))
@@ -96,10 +104,20 @@ class RemoteActor(Actor):
             self._link = None
             if self._in_step:
                 link.abort()
-        if done is not None and done.get("keep") and self.context.dialogue is not None:
-            self.context.dialogue[self._notes] = _Kept(self._links, link)
-        elif done is not None:
+        if done is None:
+            return
+        if (notes := self.context.dialogue) is not None and done.get("keep"):
+            notes[self._notes] = _Kept(self._links, link)
+        else:
             self._links.give_back(link)
+        match done.get("notes", {}), done.get("forgotten", []):
+            case dict(written), list(forgotten):
+                if notes is not None:
+                    notes.update(written)
+                    for key in forgotten:
+                        notes.pop(str(key), None)
+            case _:
+                raise PeerError('its "notes" must be an object, and its "forgotten" a list of keys')
 
     def _opening(self) -> bytes:
         context = self.context
@@ -118,6 +136,7 @@ class RemoteActor(Actor):
                 "now": context.now.isoformat(),
                 "dialogue": context.dialogue is not None and ("same" if self._continues else "new"),
                 "watched": context.watched,
+                "notes": plain_notes(context.dialogue),
                 "weights": attrs.asdict(context.weights),
                 "undo_depth": self.layers.journal.depth,
             }
@@ -141,7 +160,7 @@ class RemoteActor(Actor):
                 if kind is Added or kind is Restored:
                     unseen.add(edge)
             elif edge.stage == self.name and type(event) is Inhibited:
-                yield {"type": "penalised", "id": self._ids[edge], "penalty": event.penalty}
+                yield {"type": "penalized", "id": self._ids[edge], "penalty": event.penalty}
             elif kind is not Restored or self._rewinds:
                 yield from self._ancestors(edge)
                 message: Message = {"type": kind.__name__.lower(), "edge": self._written(edge)}
@@ -159,14 +178,33 @@ class RemoteActor(Actor):
                 todo += unknown
             elif (source := todo.pop()) not in self._ids:
                 yield {"type": "known", "edge": self._written(source, needed=False)}
-                if not self._rewinds:  # after a replay it will have forgotten
-                    self.layers.journal.record(self._ids.pop, source, None)
+                if source.stage not in self.readable:  # else its own events follow
+                    self._known[source] = snapshot(source)
+                if source in self._known or not self._rewinds:
+                    self.layers.journal.record(self._forget, source)
+
+    def _forget(self, edge: Edge) -> None:
+        """A rewind takes back the step in which it was sent, so it is sent anew if need be."""
+        self._known.pop(edge, None)
+        self._ids.pop(edge, None)
+
+    def _moved(self, *, committed: bool) -> Iterator[Message]:
+        """Those of these edges that have changed. No event says so to this stage."""
+        known, journal = self._known, self.layers.journal
+        for edge, before in known.items():
+            if (now := snapshot(edge)) != before:
+                yield {"type": "known", "edge": self._written(edge, needed=False)}
+                known[edge] = now
+                journal.record(known.__setitem__, edge, before)
+        if committed:
+            journal.record(setattr, self, "_known", known)
+            self._known = {e: now for e, now in known.items() if e.end > self.layers.committed}
 
     def _written(self, edge: Edge, *, needed: bool = True) -> Message:
         id = self._ids[edge] = f"{edge.stage}/{edge.number}"
         self._edges[id] = edge
         try:
-            value = self.codecs.encode(edge.layer, edge.value)
+            value = self.codecs.encode(edge.layer, edge.value, edge.made_from, self.context.pack)
         except UsageError:
             if needed:
                 raise
@@ -203,9 +241,10 @@ class RemoteActor(Actor):
         stage = self.stage
         match message:
             case {"type": "add", "value": value, "made_from": list(sources)}:
+                made_from = tuple(map(self._edge, sources))
                 edge = await stage.add(
-                    self.codecs.decode(self.layer.name, value),
-                    made_from=map(self._edge, sources),
+                    self.codecs.decode(self.layer.name, value, made_from, self.context.pack),
+                    made_from=made_from,
                     cost=_number(message, "cost"),
                     inhibit=_number(message, "inhibit"),
                 )

@@ -28,7 +28,7 @@ _HOOKS = [name for name in vars(Stage) if name.startswith("on_")]
 class StageSpec:
     """A stage with its settings. `stage` is a class, a plugin's name or `file.py:Class`.
 
-    With `command` or `connect`, `stage` is the name that the other program knows it by.
+    With `command`, `connect` or `listen`, `stage` is the name that the other program knows it by.
     """
 
     stage: type[Stage] | str
@@ -46,6 +46,8 @@ class StageSpec:
     """A program to start, which speaks the stage protocol on its standard input and output."""
     connect: str | None = attrs.field(default=None, kw_only=True)
     """The `tcp://` or `unix://` address of a program that speaks it."""
+    listen: str | None = attrs.field(default=None, kw_only=True)
+    """Such an address at which the pipeline waits for the program to call."""
     timeout: float = attrs.field(default=30.0, kw_only=True)
     """The seconds that a stage in another process gets to attach, and to answer each step."""
     folder: str | os.PathLike[str] | None = attrs.field(default=None, kw_only=True)
@@ -102,7 +104,7 @@ def load_node(spec: StageSpec) -> Node:
         )
     name = spec.name or (default_name(stage) if isinstance(stage, str) else stage.__name__.lower())
     _check_settings(spec, name)
-    if spec.command is not None or spec.connect is not None:
+    if (spec.command, spec.connect, spec.listen) != (None, None, None):
         from ._proxy import foreign_node
 
         return foreign_node(spec, name)
@@ -131,8 +133,8 @@ def _check_settings(spec: StageSpec, name: str) -> None:
 
     if spec.run is not None and spec.run not in (places := get_args(Place)):
         raise refuse(f"cannot run in {spec.run!r}; {suggest(str(spec.run), places)}")
-    if sum(where is not None for where in (spec.run, spec.command, spec.connect)) > 1:
-        raise refuse("takes just one of `run`, `command` and `connect`")
+    if sum(where is not None for where in (spec.run, spec.command, spec.connect, spec.listen)) > 1:
+        raise refuse("takes just one of `run`, `command`, `connect` and `listen`")
     if spec.command is not None and (isinstance(spec.command, str) or not spec.command):
         raise refuse('needs its command as a list: command = ["node", "stage.js"]')
     if isinstance(spec.feeds, str):

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
+import hmac
 import json
+from collections.abc import Mapping
 from typing import Any
 
 from .._errors import StreamlatError
@@ -40,6 +43,31 @@ def parse(line: bytes) -> Message:
 
 def _refuse(constant: str) -> None:
     raise ValueError(constant)
+
+
+def check_token(message: Message, token: str | None) -> None:
+    given = str(message.get("token", "")).encode(errors="replace")
+    if token and not hmac.compare_digest(given, token.encode(errors="replace")):
+        raise PeerError(f"the token is wrong; set {TOKEN_VARIABLE} to the same at both ends")
+
+
+def plain_notes(notes: Mapping[str, Any] | None) -> dict[str, Any]:
+    """A copy of those of a dialogue's notes that JSON gives back as they are."""
+    plain: dict[str, Any] = {}
+    for key, note in (notes or {}).items():
+        with contextlib.suppress(TypeError, ValueError, RecursionError):
+            if _same(copy := json.loads(dump({key: note})), {key: note}):
+                plain |= copy
+    return plain
+
+
+def _same(copy: Any, value: Any) -> bool:
+    """A subclass, such as a `Counter`, is equal to its copy and yet behaves otherwise."""
+    if type(copy) is not type(value) or copy != value:
+        return False
+    if type(value) is dict:
+        return all(map(_same, copy.values(), value.values()))
+    return type(value) is not list or all(map(_same, copy, value))
 
 
 def place_of(edge: Edge) -> Message:

@@ -106,6 +106,27 @@ class Turns(Stage):
         await self.add(int(notes["turns"]), made_from=[])
 
 
+class Noter(Stage):
+    """Keeps plain notes, and takes away the one that it finds under `drop`."""
+
+    async def on_end(self):
+        notes = self.context.dialogue
+        notes.setdefault("heard", []).extend(edge.value for edge in self.chart.edges("words"))
+        notes.pop("drop", None)
+
+
+class Weigher(Stage):
+    """Reads the costs of edges that it does not consume."""
+
+    consumes = ("busy",)
+    produces = "weights"
+
+    async def on_end(self):
+        under = [s for edge in self.chart.edges("busy") for s in edge.made_from]
+        under += [s for edge in under for s in edge.made_from]
+        await self.add([[edge.cost, edge.end] for edge in under], made_from=[])
+
+
 class Hearer(Stage):
     """Notes the replies of one turn, and reports them in the next."""
 

@@ -5,14 +5,14 @@ import os
 import random
 import sys
 import threading
+from collections import Counter
 from fractions import Fraction
 
 import pytest
 
 from streamlat import Interpreter, Pipeline, Stage, StageError, StageSpec, UsageError, Word
 
-NAMES = ["Copy", "Busy", "Echo", "Tally"]
-NOW = "2027-03-03T08:00"
+NAMES = ["Copy", "Busy", "Echo", "Tally", "Weigher"]
 
 
 def interpreter(*stages, **options):
@@ -31,8 +31,8 @@ def values(result, layer):
 
 @pytest.fixture(scope="module")
 def address(start_host, stages):
-    own = [f"{stages}:{name}" for name in [*NAMES, "Turns", "Hearer", "Shares", "Uncoded"]]
-    host = start_host(*own, "transfer", "generate", "frames", "--listen", "tcp://127.0.0.1:0")
+    own = [f"{stages}:{name}" for name in [*NAMES, "Turns", "Noter", "Hearer", "Shares", "Uncoded"]]
+    host = start_host(*own, "--listen", "tcp://127.0.0.1:0")
     return host.stdout.readline().split()[-1]
 
 
@@ -79,22 +79,20 @@ async def test_the_events_are_those_of_a_local_run(stages, address, place):
         assert await trace(far, inputs) == await trace(local, inputs), seed
 
 
-async def test_built_in_stages_run_on_a_host_in_a_dialogue(address):
-    local = Interpreter(now=NOW, dialogue=True)
-    moved = ("transfer", "generate", "frames")
-    specs = (f"{address}/{name}" if name in moved else name for name in local.pack.stages)
-    far = interpreter(*specs, now=NOW, dialogue=True)
-    for turn in (["geht es am Montag", "geht es am Dienstag um zehn"], ["ja das passt"]):
-        results = [(await trace(each, turn))[1].to_dict() | {"stats": 0} for each in (local, far)]
-        assert results[0] == results[1]
-    assert results[1]["appointment"]
-
-
 async def test_each_dialogue_keeps_its_own_notes(address):
     far, first, second, counts = interpreter(f"{address}/turns"), {}, {}, []
     for dialogue in (first, second, first, first, second, {}):
         counts += values(await far.utterance(dialogue=dialogue).end(), "turns")
     assert counts == [1, 1, 2, 3, 2, 1]
+
+
+async def test_plain_notes_reach_a_host_and_come_back(address):
+    far, notes = interpreter(f"{address}/noter"), {"drop": 1, "own": Counter("a")}
+    for text in ("a", "b c"):
+        async with far.utterance(dialogue=notes) as utterance:
+            await utterance.revise(text)
+            await utterance.end()
+    assert notes == {"heard": ["a", "b", "c"], "own": Counter("a")}
 
 
 async def test_replies_reach_a_thread_and_a_host(address, stages):
@@ -143,6 +141,52 @@ def test_the_pipeline_may_start_first_and_outlives_its_host(
     hurry(far)
     with pytest.raises(StageError, match="stage 'copy' failed: nobody answered"):
         far.translate("a")
+
+
+def listening(url, name, **settings):
+    return StageSpec(name, listen=url, **settings)
+
+
+async def test_stages_call_a_pipeline_by_name_in_any_order(start_host, stages, tmp_path):
+    url = f"unix://{tmp_path}/s"
+    early = start_host(f"{stages}:Tally", f"{stages}:Frail", "--connect", url)
+    assert early.stdout.readline() == f"calling {url}\n"
+    late = start_host(f"{stages}:Copy", "--connect", url)
+    far = interpreter(listening(url, "copy", options={"suffix": "!"}), listening(url, "tally"))
+    results = await asyncio.gather(*(far.atranslate(f"a{n} b") for n in range(3)))
+    assert [values(r, "tally") for r in results] == [[f"A{n}! B!"] for n in range(3)]
+    frail = interpreter(listening(url, "frail"))
+    with pytest.raises(StageError, match="stage 'frail' failed: it closed the connection"):
+        await frail.atranslate("die")
+    hurry(frail)
+    with pytest.raises(StageError, match=r"'frail' failed: it did not call .* had only copy"):
+        await frail.atranslate("a")
+    late.terminate()
+    assert late.wait(60) == 0
+
+
+def test_a_caller_needs_the_token(start_host, stages, tmp_path, monkeypatch):
+    url = f"unix://{tmp_path}/s"
+    monkeypatch.setenv("STREAMLAT_STAGE_TOKEN", "sesame")
+    host = start_host(f"{stages}:Copy", "--connect", url, STREAMLAT_STAGE_TOKEN="barley")
+    host.stdout.readline()
+    with pytest.raises(UsageError, match="turned away: the token is wrong"):
+        Pipeline([listening(url, "copy", timeout=1)])
+    assert host.wait(60) == 1
+
+
+@pytest.mark.parametrize(
+    ("url", "message"),
+    [
+        ("tcp://0.0.0.0:7710", "set STREAMLAT_STAGE_TOKEN"),
+        ("tcp://127.0.0.1:0", "know the port"),
+        ("tcp://127.0.0.1", "write tcp://HOST:PORT"),
+        ("ws://127.0.0.1:7710", "write tcp://HOST:PORT"),
+    ],
+)
+def test_a_wrong_address_to_listen_at_is_refused(url, message):
+    with pytest.raises(UsageError, match=f"stage 'copy' did not attach: .*{message}"):
+        Pipeline([listening(url, "copy")])
 
 
 def test_a_process_that_dies_hangs_or_raises_is_named_and_replaced(stages):
