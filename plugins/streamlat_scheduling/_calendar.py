@@ -16,6 +16,7 @@ Days = tuple[date, date]  # the first and the last
 SHIFTS = {
     "before_last": -2,
     "last": -1,
+    "past": -1,
     "previous": -1,
     "this": 0,
     "next": 1,
@@ -52,13 +53,16 @@ def monday_of(day: date) -> date:
 
 
 def _ahead(said: Said, ahead: tuple[int, int], today: date) -> Days | None:
-    rest = attrs.evolve(said, ahead=None, counted=None)
+    rest = attrs.evolve(said, ahead=None, counted=None, onto=None)
     named = {slot for slot in rest.only(range(DAY + 1)).slots() if slot != "which"}
     in_that_week = not said.counted and named <= {"weekday", "weekend"}  # "Monday in two weeks"
     base = (today, today) if in_that_week else _choose(rest, today, False)
     if base is None:
         return None
     day = add_months(base[base[0] < base[1] and ahead > (0, 0)], ahead[0]) + timedelta(ahead[1])
+    if said.onto is not None:
+        step = 1 if ahead > (0, 0) else -1
+        day += timedelta(step * (step * (said.onto - day.isoweekday()) % 7))
     if named and in_that_week:
         return _in_week(rest, monday_of(day))
     return day, day
@@ -106,6 +110,8 @@ def _nearby(said: Said, today: date, past: bool) -> Days | None:
     """A weekday, a weekend or a section of a week that nothing else places."""
     if not said.only([WEEK, DAY]).slots().keys() - {"which"}:
         return None
+    if said.which == "past":  # the latest, even in this week
+        return _nearby(attrs.evolve(said, which=None), today, True)
     monday = monday_of(today) + timedelta(weeks=SHIFTS.get(said.which or "", 0))
     first, last = _in_week(said, monday)
     if SHIFTS.get(said.which or ""):
@@ -166,6 +172,9 @@ def _within(said: Said, first: date, last: date) -> Days | None:
         if not 1 <= said.day <= _month(first.year, first.month)[1].day:
             return None
         return _around(said, first.replace(day=said.day))
+    if said.day_nth is not None:
+        nth = last if said.day_nth == LAST else first + timedelta(said.day_nth - 1)
+        return (nth, nth) if first <= nth <= last else None
     if said.weekday is not None and said.weekday_nth is not None:
         day = _nth(said.weekday_nth, said.weekday, first, last)
         return None if day is None else _around(said, day)

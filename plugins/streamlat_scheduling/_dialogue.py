@@ -62,15 +62,19 @@ def understand(
     for index, (remark, move) in enumerate(zip(remarks, moves, strict=True)):
         acts += acts_of(remark, move)
         slots: list[tuple[Slot, bool]] = []
+        before: frozenset[int] = frozenset()
         for mention in remark.mentions:
             free = move.refuses == mention.excepted
             for span, said in zip(mention.spans, mention.words, strict=True):
-                # Beside another time, or in a question, "now" only moves the talk along.
-                if _is_now(span) and (timed or remark.asks or remark.link or move is Move.REQUEST):
+                if _is_now(span) and (timed or _moves_along(remark, move, said)):
                     continue
                 slot = place(span, now, memory.focus, past="past" in remark.cues)
                 if slot == Slot() and span.start.slots().keys() <= {"near", "week"}:
                     continue  # "that day", with no day to point at
+                if slots and _restates(slot, said, slots[-1][0], before):
+                    said |= before
+                    del times[-1], slots[-1]
+                before = said if slot.first is not None else frozenset()
                 times.append(slot.as_time(_text(words, said), free=free))
                 memory = _noticed(memory, slot, free)
                 if slot.first is not None or slot.start is not None:
@@ -90,6 +94,20 @@ def understand(
 
 def _is_now(span: Span) -> bool:
     return span.end is None and span.start.slots() == {"instant": 0}
+
+
+def _moves_along(remark: Remark, move: Move, words: frozenset[int]) -> bool:
+    """Whether a "now" is no time, as in "now when shall we meet"."""
+    opens = remark.first in words and remark.has_verb
+    asks_when = "open" in remark.cues or move is Move.REQUEST
+    return asks_when or bool(remark.link) or (remark.asks and (opens or "suggest" in remark.cues))
+
+
+def _restates(slot: Slot, words: frozenset[int], old: Slot, old_words: frozenset[int]) -> bool:
+    """Whether a time names the day just before it again, as in "tomorrow, March 4th"."""
+    adjacent = bool(words and old_words) and min(words) == max(old_words) + 1
+    plain = old.start is None and old.part is None
+    return adjacent and plain and (old.first, old.last) == (slot.first, slot.last)
 
 
 def _answers(remarks: Sequence[Remark], moves: Sequence[Move], index: int) -> bool:

@@ -13,7 +13,10 @@ _GRAINS = (
     ("year", "year_shift"),
     ("month", "month_shift", "quarter", "quarter_shift"),
     ("week", "week_shift", "week_nth", "week_number", "weekend", "section"),
-    ("day", "day_shift", "weekday", "weekday_nth", "holiday", "which", "ahead", "counted", "near"),
+    (
+        *("day", "day_nth", "day_shift", "weekday", "weekday_nth", "holiday"),
+        *("which", "ahead", "counted", "onto", "near"),
+    ),
     ("part",),
     ("hour", "minute", "exact", "instant"),
 )
@@ -24,7 +27,7 @@ _RIVALS = (
     {"month", "month_shift", "quarter", "quarter_shift", "week_shift", "week_number", "day_shift"},
     {"month", "holiday", "day_shift"},
     {"week_shift", "week_nth", "week_number", "day_shift", "holiday", "weekday_nth"},
-    {"day", "holiday", "weekday_nth", "week_nth", "section"},
+    {"day", "day_nth", "holiday", "weekday_nth", "week_nth", "section"},
     {"weekday", "holiday"},
     {"day_shift", "weekend"},
     {"day_shift", "section"},
@@ -57,6 +60,7 @@ class Said:
     weekend: bool | None = None
     section: str | None = None  # start, middle or end of what the other slots name
     day: int | None = None
+    day_nth: int | None = None  # of the month, quarter or year
     day_shift: int | None = None
     weekday: int | None = None  # Monday is 1
     weekday_nth: int | None = None
@@ -64,6 +68,7 @@ class Said:
     which: str | None = None
     ahead: tuple[int, int] | None = None  # months and days on from what the other slots name
     counted: bool | None = None  # `ahead` starts at a weekday, and does not pick its week
+    onto: int | None = None  # `ahead` goes on until it is this weekday
     near: int | None = None  # days on from the day last spoken of
     part: str | None = None
     hour: int | None = None

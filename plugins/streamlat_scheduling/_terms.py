@@ -39,8 +39,19 @@ def spans_of(term: Term) -> list[Span]:
         spans = _sharing(spans + others)
     for modifier in under(term, "mod"):
         further = spans_of(modifier)
-        spans = combine_all(spans, further) or spans + further
+        spans = _beside(spans, modifier, further) or combine_all(spans, further) or spans + further
     return spans[:_MOST_ALTERNATIVES]
+
+
+def _beside(spans: list[Span], when: Term, anchors: list[Span]) -> list[Span] | None:
+    """The time of "the Friday after Easter", if it is such a one."""
+    sign = {"after": 1, "before": -1}.get(atom(when, "relation") or "")
+    if not sign or len(spans) != 1 or len(anchors) != 1 or "by" in when:
+        return None
+    said, anchor = spans[0].start, anchors[0].start
+    if said.slots().keys() != {"weekday"} or not anchor.slots().keys() & {"day", "holiday"}:
+        return None
+    return [Span(attrs.evolve(anchor, ahead=(0, sign), counted=True, onto=said.weekday))]
 
 
 def _sharing(spans: list[Span]) -> list[Span]:
@@ -60,6 +71,8 @@ def _own(term: Term) -> list[Span]:
             return starts or ends
         return [Span(starts[0].start, ends[-1].end or ends[-1].start)]
     if term.kind == "duration":
+        if any("vague" in count for count in under(term, "count")):
+            return []
         months, seconds = _length(term)
         return [Span(minutes=round((months * _DAYS_A_MONTH * _DAY_SECONDS + seconds) / 60))]
     if "several" in term:
@@ -78,7 +91,7 @@ def _related(when: Term) -> list[Span]:
         if relation == "within":
             spans = [Span(Said(instant=0) if moved.instant else Said(day_shift=0), moved)]
         elif (most := _upper(time)) is not None:
-            spans = [Span(moved, _moved(Said(), most, sign or 1))]
+            spans = [Span(*(moved, _moved(Said(), most, sign or 1))[:: sign or 1])]
         else:
             spans = [Span(moved, bound=relation if relation in ("later", "earlier") else None)]
         further = _inside(time, "mod")
@@ -100,7 +113,8 @@ def _upper(duration: Term) -> Term | None:
 
 def _moved(said: Said, duration: Term, sign: int) -> Said:
     months, seconds = _length(duration)
-    if atom(duration, "unit") not in _SECONDS:
+    to_the_minute = "plus" in duration and seconds % _DAY_SECONDS and not months
+    if atom(duration, "unit") not in _SECONDS and not (to_the_minute and not said.slots()):
         ahead = sign * months, sign * round(seconds / _DAY_SECONDS)
         return attrs.evolve(said, ahead=ahead, counted=bool(said.slots()) or None)
     if said.hour is not None:
@@ -178,7 +192,7 @@ def _period(term: Term, which: str | None, determiner: str | None) -> dict[str, 
         general = determiner == "every" or "every" in term
         return {} if general else {"weekend": True, "week_nth": nth, "week_shift": shift or None}
     if unit == "day":
-        return {"day": nth} if "of" in term else _day(which) if which else {}
+        return {"day_nth": nth} if "of" in term else _day(which) if which else {}
     if unit == "week" and (nth is not None or "number" in term):
         return {"week_nth": nth, "week_number": _value(term, "number")}
     if unit == "week" and (which == "same" or (which is None and "mod" in term)):

@@ -25,12 +25,49 @@ def starts():
         ("I need it by the end of the day", "2027-03-03"),
         ("we leave at twenty minutes to 9:10 am", "08:50"),
         ("we leave at twenty minutes past 9:50 am", "10:10"),
+        ("we leave 6 / 4 / 2028", "2028-06-04"),
+        ("we leave 24 6 2028", "2028-06-24"),
+        ("we leave 4 Jun 28", "2028-06-04"),
+        ("we leave 4-Jun-98", "1998-06-04"),
+        ("we leave Jun 4 '28", "2028-06-04"),
+        ("we leave Jun 4,2028", "2028-06-04"),
+        ("we leave on fri. jun. 4", "2027-06-04"),
+        ("we leave on 24.6", "2027-06-24"),
+        ("we leave tomorrow, March 4th", "2027-03-04"),
+        ("we leave on the last day of the month", "2027-03-31"),
+        ("we leave on the first day of 2029", "2029-01-01"),
+        ("we leave the day before Christmas", "2027-12-24"),
+        ("we leave on the Friday after Easter", "2027-04-02"),
+        ("we leave on the Sunday before Easter", "2027-03-21"),
+        ("we leave Friday week", "2027-03-12"),
+        ("we leave in a week's time", "2027-03-10"),
+        ("we leave in 2 wks", "2027-03-17"),
+        ("we leave in 2 days and 3 hours", "2027-03-05T11:00"),
+        ("we leave at 0615", "06:15"),
+        ("we leave at 1815 hours", "18:15"),
+        ("we leave at half two", "14:30"),
+        ("we leave at ten past midnight", "00:10"),
+        ("we leave 2 hours after 3pm", "17:00"),
+        ("we leave on Canada Day", "2027-07-01"),
+        ("we met this past Monday", "2027-03-01"),
+        ("we met a couple of days ago", "2027-03-01"),
+        ("are you busy now", "2027-03-03T08:00"),
+        ("it was $9 June 4", "2026-06-04"),
     ],
 )
 def test_shorthand_is_read(starts, text, start):
     assert starts(text) == [start]
 
 
-@pytest.mark.parametrize("text", ["seat 7a", "it depends on 3 things", "it costs 4.22 dollars"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "seat 7a",
+        "it depends on 3 things",
+        "it costs 4.22 dollars",
+        "now when do we meet",
+        "a few hours",
+    ],
+)
 def test_other_digits_are_no_time(starts, text):
     assert starts(text) == []
