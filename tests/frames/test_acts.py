@@ -66,7 +66,8 @@ def test_a_fault_names_its_line(german, tmp_path, text, message):
 
 
 def test_every_holiday_word_has_a_date():
-    words = (DE_EN.parent / "words" / "times-holidays.words").read_text(encoding="utf-8")
+    files = (DE_EN.parent / "words").glob("*-holidays.words")
+    words = "".join(file.read_text(encoding="utf-8") for file in files)
     assert set(re.findall(r"holiday\(name: (\w+)", words)) == holiday_names()
 
 

@@ -36,7 +36,7 @@ def starts():
         ("we leave tomorrow, March 4th", "2027-03-04"),
         ("we leave on the last day of the month", "2027-03-31"),
         ("we leave on the first day of 2029", "2029-01-01"),
-        ("we leave the day before Christmas", "2027-12-24"),
+        ("we meet the day before Christmas", "2027-12-24"),
         ("we leave on the Friday after Easter", "2027-04-02"),
         ("we leave on the Sunday before Easter", "2027-03-21"),
         ("we leave Friday week", "2027-03-12"),
