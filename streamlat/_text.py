@@ -77,7 +77,7 @@ def read_lines(source: Readable) -> Iterator[str]:
 
 
 def read_text(source: Readable) -> str:
-    """All of `read_lines`, each line ended by a line feed."""
+    """A file's text, in any usual encoding, gzipped or not, with a line feed after each line."""
     return "".join(f"{line}\n" for line in read_lines(source))
 
 

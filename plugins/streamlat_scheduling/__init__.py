@@ -13,7 +13,9 @@ if TYPE_CHECKING:
     from ._invitation import Calendar
 
 DE_EN = Path(__file__).parent / "data" / "de-en"
+"""The folder of the pack `de-en`."""
 EN_DE = Path(__file__).parent / "data" / "en-de"
+"""The folder of the pack `en-de`."""
 
 __all__ = ["DE_EN", "EN_DE", "Calendar", "Dates", "Expectations", "Frames"]
 

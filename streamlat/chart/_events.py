@@ -87,6 +87,7 @@ class Ended:
 EdgeEvent = Added | Changed | Inhibited | Revoked | Kept | Restored
 TimeEvent = Advanced | Committed | Rewound | Ended
 Event = EdgeEvent | TimeEvent
+"""Any of the events in this package."""
 News = Edge | Changed | Inhibited | Revoked | Kept | Restored
 """An edge's event as channels carry it. The commonest, `Added`, is just the edge."""
 

@@ -201,7 +201,9 @@ def draw(
     path = None if output in (None, "-") else Path(output or "")
     suffix = "" if path is None else path.suffix[1:].lower()
     kind = (to or {"": "svg", "gv": "dot"}.get(suffix, suffix)).lower()
-    drawings = lattices.each(lambda one: (one.id, graphs.draw(one, kind, max_edges=max_edges)))
+    drawings = lattices.each(
+        lambda one: (one.id, graphs.draw(one, format=kind, max_edges=max_edges))
+    )
     for i, (id, drawing) in enumerate(drawings, 1):
         record = {"id": id, kind: drawing}
         if path is not None:

@@ -34,7 +34,7 @@ class _Drawn(NamedTuple):
         return _BEST if self.best else _OTHER
 
 
-def draw(lattice: Lattice, format: str = "svg", *, max_edges: int = MAX_DRAWN) -> str:
+def draw(lattice: Lattice, *, format: str = "svg", max_edges: int = MAX_DRAWN) -> str:
     """A drawing in `svg` or `dot`: the best path, and the likeliest other arcs up to `max_edges`.
 
     The stronger a line, the higher its posterior. Silence is dashed.

@@ -22,6 +22,7 @@ from ._tree import Tree
 from ._why import Explanation, why_not
 
 Strategy = Literal["left-corner", "island", "head-corner"]
+"""`"left-corner"`, `"island"` or `"head-corner"`."""
 STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
 
 

@@ -52,7 +52,7 @@ class Weights:
             )
 
     @classmethod
-    def from_mapping(cls, values: Mapping[str, float]) -> Weights:
+    def _from_mapping(cls, values: Mapping[str, float]) -> Weights:
         """The defaults, with these in their place."""
         for name in values:
             if name not in (known := attrs.fields_dict(cls)):
@@ -70,7 +70,7 @@ class Weights:
             values = tomllib.loads("\n".join(read_lines(path)))
             if fault := version_fault("file", values.pop("version", None), _VERSION):
                 raise InputError(fault, file=os.fspath(path))
-            return cls.from_mapping(values)
+            return cls._from_mapping(values)
         except (tomllib.TOMLDecodeError, UsageError) as error:
             raise InputError(f"these are no weights: {error}", file=os.fspath(path)) from None
 

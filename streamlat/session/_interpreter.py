@@ -8,7 +8,7 @@ import functools
 import itertools
 import math
 import os
-from collections.abc import AsyncIterator, Callable, Iterable
+from collections.abc import AsyncGenerator, Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from typing import Any, get_args
@@ -26,9 +26,9 @@ from ._clock import Clock, Pacer
 from ._result import Partial, Result
 from ._settings import Settings, moment
 from ._stability import Policy, check_policy
-from ._utterance import Guess, Utterance
+from ._utterance import Content, Utterance
 
-Source = Guess | os.PathLike[str]
+Source = Content | os.PathLike[str]
 Now = datetime | str | None
 
 DEFAULT_PACK = "de-en"
@@ -73,19 +73,34 @@ class Interpreter:
         self._now = None if now is None else moment(now)
         self._dialogue: dict[str, Any] | None = {} if dialogue else None
         self._observers: list[Callable[[Utterance], object]] = []
-        self.pack = pack if isinstance(pack, Pack) else load_pack(pack)
-        self.weights = weights or Weights.from_mapping(self.pack.weights)
-        self.pipeline = (pipeline or Pipeline(self.pack.stages)).extended(*stages)
-        added = (n for n in self.pipeline._nodes.values() if n.name not in self.pack.stages)
+        pack = pack if isinstance(pack, Pack) else load_pack(pack)
+        weights = weights or Weights._from_mapping(pack.weights)
+        pipeline = (pipeline or Pipeline(pack.stages)).extended(*stages)
+        added = (n for n in pipeline._nodes.values() if n.name not in pack.stages)
         self._settings = Settings(
-            pack=self.pack,
-            pipeline=self.pipeline,
+            pack=pack,
+            pipeline=pipeline,
             reported=tuple(dict.fromkeys(n.kind.produces for n in added if n.kind.produces)),
-            plan=Plan(self.weights, time_mapping, search),
+            plan=Plan(weights, time_mapping, search),
             deadline=deadline,
             shed=shed,
             stable=stable,
         )
+
+    @property
+    def pack(self) -> Pack:
+        """The pack, loaded."""
+        return self._settings.pack
+
+    @property
+    def pipeline(self) -> Pipeline:
+        """The stages that it runs, added ones included."""
+        return self._settings.pipeline
+
+    @property
+    def weights(self) -> Weights:
+        """Those that it was given, or else the pack's."""
+        return self._settings.plan.weights
 
     def utterance(
         self,
@@ -137,7 +152,7 @@ class Interpreter:
         now: Now = None,
         speed: float = 0.0,
         clock: Clock | None = None,
-    ) -> AsyncIterator[Partial | Result]:
+    ) -> AsyncGenerator[Partial | Result, None]:
         """Yield each partial result, then the result. `speed` 1 is the pace of speech.
 
         With a `VirtualClock`, playback at any speed is exact and takes no waiting.
@@ -168,12 +183,12 @@ def stream(
     now: Now = None,
     speed: float = 0.0,
     clock: Clock | None = None,
-) -> AsyncIterator[Partial | Result]:
+) -> AsyncGenerator[Partial | Result, None]:
     """As `translate`, for `async for`: each partial result, and then the result."""
     return Interpreter(pack).stream(source, now=now, speed=speed, clock=clock)
 
 
-def _opened(source: Source, pack: Pack, id: str | None, now: Now) -> tuple[Guess, str, Now]:
+def _opened(source: Source, pack: Pack, id: str | None, now: Now) -> tuple[Content, str, Now]:
     """The content of a source, with the id and the reference time that hold for it."""
     if not isinstance(source, os.PathLike):
         own = source.id if isinstance(source, Lattice) else "text"

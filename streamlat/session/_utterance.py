@@ -26,7 +26,7 @@ from ._result import Partial, Result, Stats
 from ._settings import Settings
 from ._stability import Stability, Steadiness
 
-Guess = str | Sequence[Word] | Lattice
+Content = str | Sequence[Word] | Lattice
 
 MAX_EDGES = 500_000
 # A revision of so many steps is undone in place. A deeper one has the utterance analysed again.
@@ -85,7 +85,7 @@ class Utterance:
         await self._play(_drained(self._growing.decoder))
         return await self._announced()
 
-    async def revise(self, guess: Guess) -> Partial | None:
+    async def revise(self, guess: Content) -> Partial | None:
         """Replace all that was heard so far. Returns the partial result, if that has changed."""
         self._check_open()
         steps = list(self._steps_of(guess)[0])
@@ -129,12 +129,12 @@ class Utterance:
     ) -> None:
         await self.aclose()
 
-    async def _whole(self, source: Guess) -> Result:
+    async def _whole(self, source: Content) -> Result:
         """Take an input that is all there."""
         return await self._finish(*self._steps_of(source))
 
     async def _stepwise(
-        self, source: Guess, wait: Callable[[float], Awaitable[None]]
+        self, source: Content, wait: Callable[[float], Awaitable[None]]
     ) -> AsyncIterator[Partial | Result]:
         """Take such an input a step at a time, each after `wait(its time)`."""
         steps, length = self._steps_of(source)
@@ -152,7 +152,7 @@ class Utterance:
                 yield partial
         yield await self._finish([step, *steps] if step else [], length)
 
-    def _steps_of(self, guess: Guess) -> tuple[Iterable[Step], float]:
+    def _steps_of(self, guess: Content) -> tuple[Iterable[Step], float]:
         """The steps of an input, which a lattice makes only as they are taken, and its length."""
         settings = self._settings
         language = settings.pack.source

@@ -23,7 +23,7 @@ from ..runtime._spec import load_node, spec_of
 from ..session._clock import VirtualClock
 from ..session._interpreter import DEFAULT_PACK, Interpreter, Now
 from ..session._result import Partial, Result
-from ..session._utterance import Guess, Utterance
+from ..session._utterance import Content, Utterance
 
 T = TypeVar("T")
 AnyStage = StageSpec | type[Stage] | str
@@ -114,7 +114,7 @@ class Bench:
             self._specs += own.values()
         self.interpreter = Interpreter(self._pack, pipeline=Pipeline(self._specs), now=now)
 
-    async def whole(self, guess: Guess, *, watched: bool = True) -> Outcome:
+    async def whole(self, guess: Content, *, watched: bool = True) -> Outcome:
         """Play one input, a step at a time."""
         async with self.interpreter.utterance(partials=watched) as utterance:
             recorder = Recorder(utterance, self.name)
@@ -127,7 +127,7 @@ class Bench:
         assert isinstance(message, Result)
         return recorder.outcome(message)
 
-    async def revised(self, guesses: Sequence[Guess]) -> Outcome:
+    async def revised(self, guesses: Sequence[Content]) -> Outcome:
         """Play each guess in place of the one before it, a second later."""
         async with self.interpreter.utterance() as utterance:
             recorder = Recorder(utterance, self.name)
@@ -146,7 +146,7 @@ class Bench:
             return recorder.outcome(await utterance.end())
 
 
-def _timed(guess: Guess) -> bool:
+def _timed(guess: Content) -> bool:
     return bool(guess.seconds) if isinstance(guess, Lattice) else not isinstance(guess, str)
 
 
@@ -162,7 +162,7 @@ def run_now(work: Callable[[], Coroutine[Any, Any, T]]) -> T:
 
 def run_stage(
     stage: AnyStage,
-    *guesses: Guess,
+    *guesses: Content,
     options: Mapping[str, Any] | None = None,
     stages: Iterable[AnyStage] = (),
     pack: AnyPack = DEFAULT_PACK,

@@ -107,4 +107,4 @@ def test_words_stay_text_in_a_drawing():
     graph = Lattice.from_words([word, "\x01"], id="<b>")
     texts = [node.text for node in ET.fromstring(graph._repr_svg_()).iterfind(".//{*}text")]
     assert {word, "<b>"} <= set(texts)
-    assert r'label="</text><script>\"x\"&amp;\\ 0"' in draw(graph, "dot")
+    assert r'label="</text><script>\"x\"&amp;\\ 0"' in draw(graph, format="dot")

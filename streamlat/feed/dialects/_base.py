@@ -111,6 +111,7 @@ class End:
 
 
 Event: TypeAlias = Start | Word | Guess | End
+"""What a dialect makes of a message."""
 
 
 class Dialect(abc.ABC):
