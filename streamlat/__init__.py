@@ -9,7 +9,12 @@ from ._errors import GrammarError, InputError, LimitError, StageError, Streamlat
 if TYPE_CHECKING:
     from .chart import Edge
     from .feed._word import Word
-    from .runtime import Codec, Context, Pipeline, Stage, StageSpec, Weights
+    from .runtime._codecs import Codec
+    from .runtime._context import Context
+    from .runtime._pipeline import Pipeline
+    from .runtime._spec import StageSpec
+    from .runtime._stage import Stage
+    from .runtime._weights import Weights
     from .session._clock import Clock, VirtualClock
     from .session._follower import follow
     from .session._interpreter import Interpreter, stream, translate
@@ -21,7 +26,12 @@ if TYPE_CHECKING:
 _HOMES = {
     ".chart": ["Edge"],
     ".feed._word": ["Word"],
-    ".runtime": ["Codec", "Context", "Pipeline", "Stage", "StageSpec", "Weights"],
+    ".runtime._codecs": ["Codec"],
+    ".runtime._context": ["Context"],
+    ".runtime._pipeline": ["Pipeline"],
+    ".runtime._spec": ["StageSpec"],
+    ".runtime._stage": ["Stage"],
+    ".runtime._weights": ["Weights"],
     ".session._clock": ["Clock", "VirtualClock"],
     ".session._follower": ["follow"],
     ".session._interpreter": ["Interpreter", "stream", "translate"],

@@ -26,7 +26,7 @@ class Dates(Stage):
             await self._favour([edge], self._doubted)
             return
         for place in _impossible_days(edge.value):
-            if (day := words_under(edge)[place]) not in self._doubted:
+            if (day := edge.words()[place]) not in self._doubted:
                 heard = [w for w in self.chart.edges("words") if not _rivals(w, self._doubted)]
                 await self._favour(heard, [day])
                 self._doubt((*self._doubted, day))
@@ -52,13 +52,6 @@ def _rivals(word: Edge, days: Sequence[Edge]) -> bool:
         word.value != day.value and word.start < (day.start + day.end) / 2 < word.end
         for day in days
     )
-
-
-def words_under(edge: Edge) -> list[Edge]:
-    """The words that an edge was made from, in order."""
-    if edge.layer == "words":
-        return [edge]
-    return list(dict.fromkeys(word for source in edge.made_from for word in words_under(source)))
 
 
 def _impossible_days(meaning: Meaning) -> Iterator[int]:

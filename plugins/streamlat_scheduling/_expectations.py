@@ -8,7 +8,6 @@ from streamlat import Edge, Stage
 from streamlat.meaning import Term
 from streamlat.packs import Language
 
-from ._dates import words_under
 from ._frames import OFFERED
 
 _TIMES = frozenset({"date", "ordinal", "number", "holiday"})
@@ -42,7 +41,7 @@ class Expectations(Stage):
             if first and self._awaits_answer and _ANSWERS & _kinds(self._language, edge.value):
                 await self._weigh(edge, -self._answer)
         else:
-            for word in words_under(edge):
+            for word in edge.words():
                 if "when" in _kinds(self._language, word.value):
                     self._note(self._openers, word)
 

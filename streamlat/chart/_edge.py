@@ -64,5 +64,21 @@ class Edge:
     live: bool = False
     """False once it is revoked."""
 
+    def words(self) -> list[Edge]:
+        """The edges of the layer "words" that it was made from, in spoken order."""
+        found: dict[Edge, None] = {}
+        todo = [self]
+        while todo:
+            if (edge := todo.pop()).layer == "words":
+                found[edge] = None
+            else:
+                todo += edge.made_from
+        return sorted(found, key=first_end)
+
     def __repr__(self) -> str:
         return f"<{self.layer} {self.value!r} {self.start:g}-{self.end:g} cost {self.cost:.3g}>"
+
+
+def first_end(word: Edge) -> Vertex:
+    """The order of words. Unlike its start, a hyperedge's first end is after its predecessor's."""
+    return min(word.ends, default=Vertex(word.end, 0))

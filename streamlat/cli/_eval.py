@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from .._errors import InputError, StreamlatError, UsageError
-from ..runtime import Weights
+from ..runtime._weights import Weights
 from . import _options as o
 from ._app import make_app, with_groups
 from ._eval_cases import Case, read_cases

@@ -19,8 +19,8 @@ import typer
 from .._errors import StreamlatError, UsageError
 from .._registry import default_name, load_plugin, plugins_of
 from ..packs import Pack, load_pack
-from ..runtime import Codec
 from ..runtime._address import Address, Listener
+from ..runtime._codecs import Codec
 from ..runtime._host import Host
 from ..runtime._links import stage_address
 from ..runtime._spec import check_class
@@ -89,8 +89,8 @@ def _read_reply(message: Message) -> object:
     from ..session._result import Partial, Result
 
     kind = Partial if message.pop("type") == "partial" else Result
-    fields = {name: message.pop(name) for name in attrs.fields_dict(kind) if name in message}
-    return Codec.of(kind).decode(fields | ({"details": message} if kind is Result else {}))
+    fields = attrs.fields_dict(kind).keys() & message.keys()
+    return Codec.of(kind).decode({name: message[name] for name in fields})
 
 
 async def _serve_parent(host: Host, output: int) -> None:

@@ -19,7 +19,7 @@ from ..feed._audio import MICROPHONE, holds_audio, is_microphone
 from ..feed._hearing import Hearing
 from ..feed._inputs import Input, Skipped, read_inputs
 from ..packs import load_pack
-from ..runtime import StageSpec
+from ..runtime._spec import StageSpec
 from ..session._interpreter import Interpreter
 from ..session._result import Result
 from ..session._settings import stated_moment

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from concurrent.futures import ProcessPoolExecutor
 
     from ..lattice import Lattice
-    from ..runtime import Weights
+    from ..runtime._weights import Weights
     from ..session._interpreter import Interpreter
     from ..session._result import Result
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 
 import attrs
 
-from ..runtime import Weights
+from ..runtime._weights import Weights
 
 # Factors are tried at these multiples, and penalties at these distances.
 _FACTORS = {"acoustic": 1.5, "recognizer": 2.0, "grammar": 1.7}

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from .._errors import InputError
 from ..lattice import Lattice, spoken_word
-from ..runtime import Weights
+from ..runtime._weights import Weights
 from ._decoder import SECONDS, WORDS, Decoder, Pace
 from ._paper import PaperDecoder
 from ._plan import Plan

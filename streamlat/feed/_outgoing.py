@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..lattice import Lattice
-from ..runtime import Weights
+from ..runtime._weights import Weights
 from ._guesses import SECONDS_A_WORD
 from ._lattices import depths, factors
 from .dialects import Guess, Word

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Literal, NamedTuple
 
-from ..runtime import Weights
+from ..runtime._weights import Weights
 
 TimeMapping = Literal["exact", "paper", "off"]
 Search = Literal["incremental", "whole", "n-best"]

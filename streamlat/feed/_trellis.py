@@ -8,7 +8,7 @@ from operator import itemgetter
 from typing import TYPE_CHECKING
 
 from ..chart import Vertex
-from ..runtime import Weights
+from ..runtime._weights import Weights
 
 if TYPE_CHECKING:
     from ..lattice import NGramModel

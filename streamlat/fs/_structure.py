@@ -64,7 +64,7 @@ class FeatureStructure:
         return tuple(sorted(feature for feature, _ in (*leaves, *links)))
 
     def encode(self) -> bytes:
-        """A compact form, which `Types.decode` reads in any process with these types and release."""
+        """A compact form, which `Types.decode` reads in any process with the same types."""
         from ._encoding import encode
 
         return encode(self)

@@ -36,6 +36,7 @@ _GRAPHS: dict[str, Callable[[Lattice], Lattice]] = {
     "unreachable": merge_unreachable,
 }
 METHODS: Sequence[str] = (*_GRAPHS, "hyper", "exact")
+"""The names that `reduce` takes."""
 
 
 def check_method(method: str, max_gap: float | None = None) -> None:

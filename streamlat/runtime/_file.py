@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError, UsageError
+from .._errors import InputError, UsageError, version_fault
 from .._registry import suggest
 from .._text import read_text
 from ._spec import StageSpec
@@ -63,8 +63,7 @@ class PipelineFile:
         self._lines = text.split("\n")
         heads = enumerate(self._lines, 1)
         self._heads = [n for n, line in heads if re.match(r"\s*\[\[\s*stage\s*]]", line)]
-        if table.get("version") != VERSION:
-            message = f"this streamlat reads pipelines that begin with version = {VERSION}"
+        if message := version_fault("pipeline", table.get("version"), VERSION):
             raise self.error(message, key="version")
         self._check(table, _TOP, None)
         if "stage" not in table:

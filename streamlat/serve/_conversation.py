@@ -31,7 +31,6 @@ class Conversation:
         self._dialogues = Dialogues(joined=service.dialogue)
         self._count = self._edges = 0
         self._utterance: Utterance | None = None
-        self._watchers: list[Callable[[Reply], object]] = []
         self._shown: Partial | None = None
         self._failure: str | None = None
 
@@ -46,8 +45,8 @@ class Conversation:
             partials=self._partials,
         )
         self._service.metrics.add("utterances_open")
-        watchers = (observer(self._number, utterance) for observer in self._service.observers)
-        self._watchers = [watcher for watcher in watchers if watcher is not None]
+        for observer in self._service.observers:
+            observer(self._number, utterance)
 
     async def feed(self, event: Word | Guess, *, line: int, backlog: float) -> bool:
         """Take a word or a guess, unless it is refused. `backlog` is how long it has waited."""
@@ -71,7 +70,7 @@ class Conversation:
         if isinstance(partial, Partial):
             self._shown = partial
             self._service.metrics.add("partials_total")
-            self._reply(partial.to_dict())
+            self._emit(partial.to_dict())
         return True
 
     async def end(self) -> None:
@@ -87,7 +86,7 @@ class Conversation:
             result = _last_resort(self._utterance.id, self._shown)
             final = result.to_dict() | {"error": self._failure}
         self._account(result)
-        self._reply(final)
+        self._emit(final)
         await self._close()
 
     def refuse(self, fault: Fault) -> None:
@@ -104,16 +103,11 @@ class Conversation:
             await self._close()
 
     async def _close(self) -> None:
-        utterance, self._utterance, self._watchers = self._utterance, None, []
+        utterance, self._utterance = self._utterance, None
         assert utterance is not None
         self._service.metrics.add("utterances_open", -1)
         with contextlib.suppress(StageError):  # in cleaning up, with nobody left to tell
             await utterance.aclose()
-
-    def _reply(self, reply: Reply) -> None:
-        for watcher in self._watchers:
-            watcher(reply)
-        self._emit(reply)
 
     def _fail(self, error: Exception) -> None:
         """The utterance is lost. Its further input is dropped, and its end still gets a final."""

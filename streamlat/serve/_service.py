@@ -17,12 +17,11 @@ from ..session._settings import stated_moment
 from ..session._utterance import Utterance
 from ._limits import Limits
 from ._metrics import Metrics
-from ._protocol import Reply
 
 log = logging.getLogger("streamlat.serve")
 
-Observer = Callable[[int, Utterance], Callable[[Reply], object] | None]
-"""Told each utterance, and its connection's number, at the start. What it returns gets replies."""
+Observer = Callable[[int, Utterance], object]
+"""Told each utterance, and its connection's number, at the start."""
 
 
 @attrs.define(kw_only=True)

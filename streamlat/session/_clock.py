@@ -1,13 +1,19 @@
-"""The time by which playback goes."""
+"""The time by which playback goes, and how a plain call waits for async work."""
 
 from __future__ import annotations
 
+import asyncio
 import math
+from collections.abc import Awaitable, Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
 
 import anyio
 import anyio.lowlevel
 
 from .._errors import UsageError
+
+T = TypeVar("T")
 
 
 class Clock:
@@ -53,3 +59,13 @@ class Pacer:
         if self._speed:
             self._began = self._clock.now() if self._began is None else self._began
             await self._clock.sleep_until(self._began + seconds / self._speed)
+
+
+def run_now(work: Callable[[], Awaitable[T]]) -> T:
+    """Run to the end, also where this thread's event loop is taken, as in a notebook."""
+    try:
+        asyncio.get_running_loop()
+    except RuntimeError:
+        return anyio.run(work)
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(anyio.run, work).result()

@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator
 from time import perf_counter
 
-from ..runtime import Context
+from ..runtime._context import Context
 
 # The share of a deadline that is kept for translating what was understood.
 _RESERVE = 0.22

@@ -2,27 +2,26 @@
 
 from __future__ import annotations
 
-import asyncio
 import contextlib
 import functools
 import itertools
 import math
 import os
 from collections.abc import AsyncGenerator, Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from typing import Any, get_args
 
-import anyio
-
 from .._errors import InputError, UsageError
 from .._registry import suggest
-from ..feed._guesses import SECONDS_A_WORD
 from ..feed._plan import Plan, Search, TimeMapping
 from ..lattice import Lattice
 from ..packs import Pack, load_pack
-from ..runtime import Context, Pipeline, Stage, StageSpec, Weights
-from ._clock import Clock, Pacer
+from ..runtime._context import Context
+from ..runtime._pipeline import Pipeline
+from ..runtime._spec import StageSpec
+from ..runtime._stage import Stage
+from ..runtime._weights import Weights
+from ._clock import Clock, Pacer, run_now
 from ._result import Partial, Result
 from ._settings import Settings, moment
 from ._stability import Policy, check_policy
@@ -130,13 +129,7 @@ class Interpreter:
 
     def translate(self, source: Source, *, id: str | None = None, now: Now = None) -> Result:
         """Translate text, a lattice, or a file that holds one utterance."""
-        work = functools.partial(self.atranslate, source, id=id, now=now)
-        try:
-            asyncio.get_running_loop()
-        except RuntimeError:
-            return anyio.run(work)
-        with ThreadPoolExecutor(1) as pool:  # as in a notebook, whose loop is taken
-            return pool.submit(anyio.run, work).result()
+        return run_now(functools.partial(self.atranslate, source, id=id, now=now))
 
     async def atranslate(self, source: Source, *, id: str | None = None, now: Now = None) -> Result:
         """`translate`, for a program that has an event loop."""
@@ -159,13 +152,8 @@ class Interpreter:
         """
         pacer = Pacer(speed, clock)
         content, id, now = _opened(source, self.pack, id, now)
-        timed = bool(content.seconds) if isinstance(content, Lattice) else type(content) is not str
-
-        async def wait(time: float) -> None:
-            await pacer.wait(time * (1 if timed else SECONDS_A_WORD))
-
         async with self.utterance(id=id, now=now) as utterance:
-            async for message in utterance._stepwise(content, wait):
+            async for message in utterance._stepwise(content, pacer):
                 yield message
 
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from .._errors import StageError
 from ..chart import Edge, Member, Vertex
+from ..chart._edge import first_end
 from ..packs._spelling import capitalised
 from ..runtime._pipeline import WORDS
 from ..runtime._run import Run
@@ -42,9 +43,9 @@ class Reading(NamedTuple):
 def read(run: Run, frontier: Mapping[Vertex, float], *, final: bool) -> Reading:
     pieces = []
     for edge, value in _values(run, "translations", Translation):
-        if words := words_under(edge)[value.first : value.last]:
+        if words := edge.words()[value.first : value.last]:
             pieces.append(Piece(value, words))
-    pieces.sort(key=lambda piece: _order(piece.words[0]))
+    pieces.sort(key=lambda piece: first_end(piece.words[0]))
     if "translations" in run.outputs:
         words = [word for piece in pieces for word in piece.words]
     else:
@@ -92,23 +93,6 @@ def report(run: Run, layer: str) -> list[dict[str, Any]]:
     return [{"start": round(e.start, 3), "end": round(e.end, 3), "value": e.value} for e in edges]
 
 
-def words_under(edge: Edge) -> list[Edge]:
-    """The words that an edge was made from, in spoken order."""
-    found: dict[Edge, None] = {}
-    todo = [edge]
-    while todo:
-        if (edge := todo.pop()).layer == WORDS:
-            found[edge] = None
-        else:
-            todo += edge.made_from
-    return sorted(found, key=_order)
-
-
-def _order(word: Edge) -> Vertex:
-    # Unlike its start, a hyperedge's first end is always later than its predecessor's.
-    return min(word.ends, default=Vertex(word.end, 0))
-
-
 def _likeliest(word: Edge) -> Member:
     stand_in = Member(Vertex(word.start, 0), Vertex(word.end, 0), word.start)
     return min(word.members, key=attrgetter("detour"), default=stand_in)
@@ -140,7 +124,7 @@ def _write_out(
             text = text[:-1]  # an abbreviation's stop closes the sentence too
         mark = value.mark
         bounds.append(bounds[-1] + piece.count(" ") + 1)
-        if _order(words[-1]).time <= committed:
+        if first_end(words[-1]).time <= committed:
             settled = bounds[-1]
     if text and (final or mark in ("?", "!")):
         text += mark if mark in _SENTENCE_ENDS else "" if text.endswith(".") else "."

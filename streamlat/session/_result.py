@@ -90,12 +90,11 @@ class Result:
             "confidence": self.confidence,
             "fragments": [attrs.asdict(fragment) for fragment in self.fragments],
             "unknown": list(self.unknown),
+            "details": to_json(self.details),
             "layers": to_json(self.layers),
             "stats": attrs.asdict(self.stats),
         }
-        if self.retracted:
-            message["retracted"] = True
-        return message | {k: to_json(v) for k, v in self.details.items() if k not in message}
+        return message | {"retracted": True} if self.retracted else message
 
 
 def _message(kind: str, result: Partial | Result) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import attrs
 
 from .._errors import InputError, UsageError
 from ..feed._plan import Plan
-from ..runtime import Pipeline
+from ..runtime._pipeline import Pipeline
 from ._stability import Policy
 
 if TYPE_CHECKING:

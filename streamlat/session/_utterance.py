@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Iterator, Sequence
+from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Sequence
 from types import TracebackType
 from typing import Self
 
@@ -12,15 +12,17 @@ import attrs
 from .._errors import InputError, LimitError, UsageError
 from ..chart import Event, Revoked, Rewound
 from ..feed._decoder import Decoder
+from ..feed._guesses import SECONDS_A_WORD
 from ..feed._lattices import GrowingLattice, WholeLattice
 from ..feed._steps import Step, closing_step, guess_steps
 from ..feed._word import Word
 from ..feed._writer import Writer, shared
 from ..lattice import Lattice
-from ..runtime import Context
+from ..runtime._context import Context
 from ..runtime._pipeline import FEED
 from ..runtime._run import Run
 from . import _reading
+from ._clock import Pacer
 from ._effort import Effort
 from ._result import Partial, Result, Stats
 from ._settings import Settings
@@ -133,18 +135,18 @@ class Utterance:
         """Take an input that is all there."""
         return await self._finish(*self._steps_of(source))
 
-    async def _stepwise(
-        self, source: Content, wait: Callable[[float], Awaitable[None]]
-    ) -> AsyncIterator[Partial | Result]:
-        """Take such an input a step at a time, each after `wait(its time)`."""
+    async def _stepwise(self, source: Content, pacer: Pacer) -> AsyncIterator[Partial | Result]:
+        """Take such an input a step at a time, each when it is due."""
         steps, length = self._steps_of(source)
+        timed = source.seconds if isinstance(source, Lattice) else not isinstance(source, str)
+        unit = 1.0 if timed else SECONDS_A_WORD
         self._effort.start_deadline(0.0, length)
         steps = iter(steps)
         while True:
             with self._effort.working():
                 step = next(steps, None)
             if step is not None:
-                await wait(step.time)
+                await pacer.wait(step.time * unit)
             if step is None or step.last:
                 break
             await self._play([step])

@@ -58,4 +58,4 @@ class Frame:
     acts: tuple[str, ...] = attrs.field(default=(), converter=_acts)
     times: tuple[Time, ...] = attrs.field(default=(), converter=_times)
     details: Mapping[str, Any] = attrs.field(factory=dict, hash=False)
-    """Further fields for the result, as JSON values."""
+    """What else goes into the result's `details`, as JSON values."""

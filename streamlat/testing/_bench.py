@@ -2,30 +2,24 @@
 
 from __future__ import annotations
 
-import asyncio
 import os
-from collections.abc import Callable, Coroutine, Iterable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any, TypeVar
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
-import anyio
 import attrs
 
 from .._errors import UsageError
 from ..chart import Added, Edge, Event, Kept, Restored, Revoked
-from ..feed._guesses import SECONDS_A_WORD
 from ..feed._word import Word
-from ..lattice import Lattice
 from ..packs import Pack, load_pack
-from ..runtime import Pipeline, Stage, StageSpec
-from ..runtime._pipeline import WORDS
-from ..runtime._spec import load_node, spec_of
-from ..session._clock import VirtualClock
+from ..runtime._pipeline import WORDS, Pipeline
+from ..runtime._spec import StageSpec, load_node, spec_of
+from ..runtime._stage import Stage
+from ..session._clock import Pacer, VirtualClock, run_now
 from ..session._interpreter import DEFAULT_PACK, Interpreter, Now
 from ..session._result import Partial, Result
 from ..session._utterance import Content, Utterance
 
-T = TypeVar("T")
 AnyStage = StageSpec | type[Stage] | str
 AnyPack = Pack | str | os.PathLike[str]
 
@@ -118,10 +112,7 @@ class Bench:
         """Play one input, a step at a time."""
         async with self.interpreter.utterance(partials=watched) as utterance:
             recorder = Recorder(utterance, self.name)
-            unit = 1.0 if _timed(guess) else SECONDS_A_WORD
-            async for message in utterance._stepwise(
-                guess, lambda time: recorder.clock.sleep_until(time * unit)
-            ):
+            async for message in utterance._stepwise(guess, Pacer(1, recorder.clock)):
                 if isinstance(message, Partial):
                     recorder.partials.append(message)
         assert isinstance(message, Result)
@@ -144,20 +135,6 @@ class Bench:
             for word in words:
                 await utterance.add(word)
             return recorder.outcome(await utterance.end())
-
-
-def _timed(guess: Content) -> bool:
-    return bool(guess.seconds) if isinstance(guess, Lattice) else not isinstance(guess, str)
-
-
-def run_now(work: Callable[[], Coroutine[Any, Any, T]]) -> T:
-    """Run to the end, in a plain test or in an async one."""
-    try:
-        asyncio.get_running_loop()
-    except RuntimeError:
-        return anyio.run(work)
-    with ThreadPoolExecutor(1) as pool:
-        return pool.submit(anyio.run, work).result()
 
 
 def run_stage(

@@ -15,8 +15,9 @@ import attrs
 from .._errors import StageError, UsageError
 from ..chart import Edge
 from ..feed._word import Word
+from ..session._clock import run_now
 from ..session._interpreter import DEFAULT_PACK, Now
-from ._bench import NOW, AnyPack, AnyStage, Bench, Outcome, run_now
+from ._bench import NOW, AnyPack, AnyStage, Bench, Outcome
 
 _REMEDIES = {
     "ending": "A stage must end on any input, an empty one too.",

@@ -19,8 +19,8 @@ from ..chart import (
     Revoked,
     Rewound,
 )
-from ..runtime import Stage
 from ..runtime._pipeline import FEED, WORDS
+from ..runtime._stage import Stage
 from ..session._interpreter import Interpreter
 from ..session._result import Partial, Result
 from ..session._utterance import Utterance

@@ -8,7 +8,7 @@ from typing import Any
 
 from .._registry import describe
 from ..chart import Edge, Vertex
-from ..runtime import Stage
+from ..runtime._stage import Stage
 from ._trace import Record
 
 PAIRS = 3000

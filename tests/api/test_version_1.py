@@ -91,6 +91,7 @@ async def test_the_session_on_a_socket(api):
     ("name", "opened"),
     [
         ("pack/pack.toml", lambda file: streamlat.Interpreter(file.parent)),
+        ("pipeline.toml", streamlat.Pipeline.load),
         ("weights.toml", streamlat.Weights.load),
         ("lattice.json", lambda file: list(lattice.read(file))),
         ("trace.jsonl", lambda file: list(read_trace(file))),

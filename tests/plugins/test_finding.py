@@ -87,7 +87,7 @@ HEAD = 'version = 1\n[[stage]]\nuse = "idioms"\n[[stage]]\n'
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("version = 2", ":1: .*version = 1"),
+        ("version = 2", ":1: .*upgrade"),
         ("version = 1\n[stage]\nuse = 'idioms'", r":2: .*\[\[stage\]\]"),
         ("version = ", "not TOML"),
         (HEAD + "name = 'x'", ":4: say which stage"),
