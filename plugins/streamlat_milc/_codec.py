@@ -112,7 +112,9 @@ class _Reader:
         else:
             content, words = data["reading"] and self._reading(data["reading"]), (edge,)
         leaf = Leaf(edge, words, content, data["ends_word"])
-        return Tree(content and content.category, content.cost if content else 0.0, value=leaf)
+        return Tree.leaf(
+            content and content.category, cost=content.cost if content else 0.0, value=leaf
+        )
 
     def _rule(self, grammar: str, place: int, name: str) -> Rule:
         rules = self._language.grammar(grammar).rules

@@ -43,6 +43,13 @@ class Tree:
         self._parts: tuple[tuple[Tree | None, ...], tuple[Tree, ...], list[Tree]] | None = None
 
     @classmethod
+    def leaf(
+        cls, category: FeatureStructure | None, *, cost: float = 0.0, value: Any = None
+    ) -> Tree:
+        """A tree of one node: a category, or with None a terminal."""
+        return cls(category, cost, value=value)
+
+    @classmethod
     def of(cls, rule: Rule, children: Sequence[Tree | None]) -> Tree:
         """A derivation by this rule, with None for each optional daughter that is absent.
 

@@ -1,5 +1,7 @@
 """No public name, argument, flag or field disappears, and the guard notices if one does."""
 
+import ast
+import importlib
 import inspect
 
 import pytest
@@ -33,6 +35,17 @@ def test_a_public_module_offers_only_what_it_lists(api):
             if name[0] != "_" and getattr(value, "__module__", None) == module.__name__
         ]
         assert set(own) <= set(getattr(module, "__all__", ())), module.__name__
+
+
+def test_the_plugins_call_no_private_constructor(api):
+    for file in api.ROOT.glob("plugins/**/*.py"):
+        nodes = list(ast.walk(ast.parse(file.read_text("utf-8"))))
+        called = {getattr(node.func, "id", "") for node in nodes if isinstance(node, ast.Call)}
+        for node in nodes:
+            if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("streamlat"):
+                home = importlib.import_module(node.module)
+                for name in called & {alias.name for alias in node.names}:
+                    assert getattr(home, name) not in api.python.handed_out(), f"{name} in {file}"
 
 
 def noticed(api, part):

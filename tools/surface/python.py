@@ -17,7 +17,7 @@ PACKAGES = [
 # Programs get these from streamlat and never make them, so their constructors are not public.
 _HANDED_OUT = {
     "streamlat": "Context Edge Fragment Partial Result Stats Utterance",
-    "streamlat.chart": "Added Advanced Changed Committed Ended Inhibited Kept LayeredChart Member "
+    "streamlat.chart": "Added Advanced Changed Committed Ended Inhibited Kept LayeredChart "
     "Restored Revoked Rewound",
     "streamlat.fs": "Clash FeatureStructure Types",
     "streamlat.grammar": "Annotation Daughter Example Grammar Place Rule",
@@ -57,7 +57,7 @@ def exports():
 def parameters(value):
     """The parameters of a function or a public constructor, without `self`; else None."""
     value = value.__func__ if isinstance(value, staticmethod | classmethod) else value
-    if not (inspect.isroutine(value) or (inspect.isclass(value) and value not in _handed_out())):
+    if not (inspect.isroutine(value) or (inspect.isclass(value) and value not in handed_out())):
         return None
     try:
         found = inspect.signature(value).parameters.values()
@@ -99,7 +99,7 @@ def _exported():
 
 
 @functools.cache
-def _handed_out():
+def handed_out():
     homes = ((importlib.import_module(home), names) for home, names in _HANDED_OUT.items())
     return {getattr(home, name) for home, names in homes for name in names.split()}
 
