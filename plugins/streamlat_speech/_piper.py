@@ -80,7 +80,7 @@ class Piper(Stage):
 
     def _outlet(self, rate: int) -> Outlet:
         if self._output is not None and "{id}" in self._output:
-            name = re.sub(r"[^\w-]", "_", self.context.id)[:100]
+            name = re.sub(r"[^\w-]", "_", self.context.id)[:100] or "_"
             return new_file(Path(self._output.replace("{id}", name)).expanduser(), rate)
         if multiprocessing.parent_process() is not None:
             raise UsageError("several processes would speak at once; give output={id}.wav")

@@ -88,7 +88,11 @@ class Bench:
         stages: Iterable[AnyStage],
         pack: AnyPack,
         now: Now,
+        dialogue: Iterable[str] | None,
     ) -> None:
+        if isinstance(dialogue, str):
+            raise UsageError(f"`dialogue` takes a list of earlier turns: write [{dialogue!r}]")
+        self._turns = None if dialogue is None else list(dialogue)
         spec = spec_of(stage)
         spec = attrs.evolve(spec, options={**spec.options, **(options or {})})
         node, others = load_node(spec), [spec_of(other) for other in stages]
@@ -106,11 +110,19 @@ class Bench:
             kept = [n.name for n in usual if n.name in own or n.kind.produces not in made]
             self._specs = [own.pop(name, StageSpec(name)) for name in kept]
             self._specs += own.values()
-        self.interpreter = Interpreter(self._pack, pipeline=Pipeline(self._specs), now=now)
+        self._interpreter = Interpreter(self._pack, pipeline=Pipeline(self._specs), now=now)
+
+    async def utterance(self, *, watched: bool = True) -> Utterance:
+        """A new utterance. If there are earlier turns, it has a dialogue of its own."""
+        notes: dict[str, Any] | None = None if self._turns is None else {}
+        for turn in self._turns or ():
+            async with self._interpreter.utterance(dialogue=notes, partials=False) as earlier:
+                await earlier._whole(turn)
+        return self._interpreter.utterance(dialogue=notes, partials=watched)
 
     async def whole(self, guess: Content, *, watched: bool = True) -> Outcome:
         """Play one input, a step at a time."""
-        async with self.interpreter.utterance(partials=watched) as utterance:
+        async with await self.utterance(watched=watched) as utterance:
             recorder = Recorder(utterance, self.name)
             async for message in utterance._stepwise(guess, Pacer(1, recorder.clock)):
                 if isinstance(message, Partial):
@@ -120,7 +132,7 @@ class Bench:
 
     async def revised(self, guesses: Sequence[Content]) -> Outcome:
         """Play each guess in place of the one before it, a second later."""
-        async with self.interpreter.utterance() as utterance:
+        async with await self.utterance() as utterance:
             recorder = Recorder(utterance, self.name)
             for second, guess in enumerate(guesses, 1):
                 await recorder.clock.sleep_until(second)
@@ -130,7 +142,7 @@ class Bench:
 
     async def grown(self, words: Iterable[Word], *, watched: bool = True) -> Outcome:
         """Play the edges of a growing lattice."""
-        async with self.interpreter.utterance(partials=watched) as utterance:
+        async with await self.utterance(watched=watched) as utterance:
             recorder = Recorder(utterance, self.name)
             for word in words:
                 await utterance.add(word)
@@ -144,13 +156,15 @@ def run_stage(
     stages: Iterable[AnyStage] = (),
     pack: AnyPack = DEFAULT_PACK,
     now: Now = NOW,
+    dialogue: Iterable[str] | None = None,
 ) -> Outcome:
     """Run a stage on text, timed words or a lattice, on a virtual clock, so without waiting.
 
     One input is played at the pace of speech. Of several, each revises the one before it, a second
     later. `stages` run with it, and so do the pack's own if it consumes a layer that is missing.
+    With `dialogue`, the input is a turn that follows these.
     """
     if not guesses:
         raise UsageError('give the words to run it on: run_stage(stage, "some words")')
-    bench = Bench(stage, options, stages, pack, now)
+    bench = Bench(stage, options, stages, pack, now, dialogue)
     return run_now(lambda: bench.revised(guesses) if guesses[1:] else bench.whole(guesses[0]))

@@ -44,6 +44,7 @@ def check_stage(
     stages: Iterable[AnyStage] = (),
     pack: AnyPack = DEFAULT_PACK,
     now: Now = NOW,
+    dialogue: Iterable[str] | None = None,
     timeout: float = 30.0,
 ) -> None:
     """Raise `ConformanceError` unless the stage conforms on these texts and on edits of them.
@@ -54,7 +55,7 @@ def check_stage(
     __tracebackhide__ = True
     if not texts or not all(isinstance(text, str) and text.split() for text in texts):
         raise UsageError('give texts that the stage acts on: check_stage(stage, "some words")')
-    checker = _Checker(Bench(stage, options, stages, pack, now), timeout)
+    checker = _Checker(Bench(stage, options, stages, pack, now, dialogue), timeout)
     try:
         run_now(lambda: checker.check(texts))
     except ConformanceError as error:
@@ -81,7 +82,7 @@ class _Checker:
             return (await asyncio.gather(bench.whole(text), bench.whole(other)))[0]
 
         async def after_an_abandoned_one() -> Outcome:
-            async with bench.interpreter.utterance() as utterance:
+            async with await bench.utterance() as utterance:
                 await utterance.revise(text)
             return await bench.whole(text)
 

@@ -1,5 +1,8 @@
 """The built-in stages conform, and the check finds each kind of fault."""
 
+from importlib.metadata import distribution
+from types import SimpleNamespace
+
 import anyio
 import pytest
 
@@ -7,17 +10,52 @@ from streamlat import Stage, Word
 from streamlat.chart import Added
 from streamlat.packs import load_pack
 from streamlat.testing import ConformanceError, check_stage, run_stage
+from streamlat_neural import _model
+from streamlat_speech import _piper
 
 
-def test_the_built_in_stages_conform():
-    *others, last = load_pack("de-en").stages
-    texts = ["guten Tag Montag äh Dienstag", "ich treffe der Chef"]
-    active = set()
-    for text in texts:
-        outcome = run_stage(last, text, stages=others)
-        active |= outcome._by_stage.keys()
+@pytest.fixture
+def extras(monkeypatch, tmp_path):
+    """The optional stages, with a model that shouts and a voice whose samples are the text."""
+
+    def synthesize(text):
+        yield SimpleNamespace(audio_int16_bytes=text.encode("utf-16-le"))
+
+    voice = SimpleNamespace(config=SimpleNamespace(sample_rate=8000), synthesize=synthesize)
+    monkeypatch.setattr(_piper, "_voice", lambda name: voice)
+    monkeypatch.setattr(_model, "prepare", lambda *_: None)
+    monkeypatch.setattr(_model, "translate", lambda _, text, *__: text.upper())
+    return ["neural,prefix=say: ", f"piper,voice=x,output={tmp_path}/{{id}}.wav"]
+
+
+@pytest.mark.parametrize(
+    ("pack", "texts"),
+    [
+        ("de-en", ["guten Tag Montag äh Dienstag", "ich treffe der Chef", "zorg blubbt"]),
+        ("en-de", ["good morning Monday uh Friday", "he come today", "zorg blubs"]),
+    ],
+)
+def test_the_built_in_stages_conform(pack, texts, extras, tmp_path):
+    *others, last = *load_pack(pack).stages, "expectations", *extras
+    outcomes = [run_stage(last, text, stages=others, pack=pack) for text in texts]
+    active = {stage for outcome in outcomes for stage in outcome._by_stage}
     assert active >= {"idioms", "slips", "phrases", "clauses", "repair", "joins", "frames"}
-    check_stage(last, *texts, stages=others)
+    assert outcomes[-1].result.fragments[0].by == "neural"
+    assert list(tmp_path.glob("*.wav"))
+    check_stage(last, *texts, stages=others, pack=pack)
+
+
+def test_the_stages_for_a_dialogue_conform(tmp_path):
+    file = tmp_path / "agreed.ics"
+    setting = {"stages": ["expectations"], "dialogue": ["Montag um zehn"]}
+    check_stage(f"calendar,zone=UTC,file={file}", "ja gerne", **setting)
+    assert "20270308T100000" in file.read_text()
+
+
+def test_no_built_in_stage_is_left_out():
+    checked = {*load_pack("de-en").stages, "expectations", "neural", "piper", "calendar"}
+    installed = distribution("streamlat").entry_points.select(group="streamlat.stages")
+    assert installed.names == checked
 
 
 class Counts(Stage):
