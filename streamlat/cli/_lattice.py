@@ -14,7 +14,7 @@ from .._writing import save
 from ..lattice import Hypergraph, Lattice
 from ..lattice._draw import MAX_DRAWN
 from ..lattice._reduce import check_method
-from ._app import make_app, with_groups
+from ._app import Group, make_app, with_groups
 from ._lattice_measures import oracle, stats
 from ._lattice_options import Destination, Lattices, OutputOption, ToOption
 from ._options import JsonOption
@@ -92,14 +92,25 @@ def _transform(
         lattices.write(work, destination)
 
 
-def _optional(to: str | None, output: str | None) -> Destination | None:
-    return None if to is None and output is None else Destination.of(to, output)
+class _Outputs(Group):
+    """What is said of a changed lattice, and where it is written, if anywhere."""
+
+    def __init__(
+        self,
+        n: _Count = 1,
+        to: ToOption = None,
+        output: OutputOption = None,
+        json: JsonOption = False,
+    ) -> None:
+        self.n, self.json = n, json
+        self.destination = None if to is None and output is None else Destination.of(to, output)
 
 
 @app.command()
 @with_groups
 def reduce(
     lattices: Lattices,
+    *,
     method: Annotated[
         str, typer.Option("--method", metavar="NAME", help=", ".join(graphs.METHODS) + ".")
     ],
@@ -115,10 +126,7 @@ def reduce(
             "--max-gap", metavar="SECONDS", help="The largest gap between a hyperedge's starts."
         ),
     ] = None,
-    n: _Count = 1,
-    to: ToOption = None,
-    output: OutputOption = None,
-    json: JsonOption = False,
+    outputs: _Outputs,
 ) -> None:
     """Shrink lattices by one of the published methods."""
     check_method(method, max_gap)
@@ -126,41 +134,36 @@ def reduce(
     def change(lattice: Lattice) -> Lattice | Hypergraph:
         return graphs.reduce(lattice, method, hesitations=hesitation or (), max_gap=max_gap)
 
-    _transform(lattices, change, _optional(to, output), n, json)
+    _transform(lattices, change, outputs.destination, outputs.n, outputs.json)
 
 
 @app.command()
 @with_groups
 def prune(
     lattices: Lattices,
-    n: _Count = 1,
-    to: ToOption = None,
-    output: OutputOption = None,
-    json: JsonOption = False,
+    outputs: _Outputs,
 ) -> None:
     """Drop dead ends, and with --beam all paths that cost that much more than the best."""
-    _transform(lattices, graphs.trim, _optional(to, output), n, json)
+    _transform(lattices, graphs.trim, outputs.destination, outputs.n, outputs.json)
 
 
 @app.command()
 @with_groups
 def consensus(
     lattices: Lattices,
+    *,
     scale: Annotated[
         float | None,
         typer.Option("--scale", metavar="X", help="Multiply costs by this to get posteriors."),
     ] = None,
-    n: _Count = 1,
-    to: ToOption = None,
-    output: OutputOption = None,
-    json: JsonOption = False,
+    outputs: _Outputs,
 ) -> None:
     """Align lattices into confusion networks."""
 
     def change(lattice: Lattice) -> Lattice:
         return graphs.confusion_network(lattice, scale=scale)
 
-    _transform(lattices, change, _optional(to, output), n, json)
+    _transform(lattices, change, outputs.destination, outputs.n, outputs.json)
 
 
 @app.command()

@@ -8,7 +8,6 @@ import functools
 import itertools
 import ssl
 from collections.abc import Awaitable, Collection, Sequence
-from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
 from .._errors import UsageError
@@ -97,12 +96,7 @@ class Server:
             undo.pop_all()
         return self
 
-    async def __aexit__(
-        self,
-        kind: type[BaseException] | None,
-        error: BaseException | None,
-        trace: TracebackType | None,
-    ) -> None:
+    async def __aexit__(self, *_: object) -> None:
         try:
             await self._stop()
         finally:

@@ -22,9 +22,9 @@ from ..runtime._spec import StageSpec
 from ..runtime._stage import Stage
 from ..runtime._weights import Weights
 from ._clock import Clock, Pacer, run_now
+from ._replies import Policy, check_policy
 from ._result import Partial, Result
 from ._settings import Settings, moment
-from ._stability import Policy, check_policy
 from ._utterance import Content, Utterance
 
 Source = Content | os.PathLike[str]

@@ -6,8 +6,8 @@ import itertools
 from collections.abc import Sequence
 
 from ..feed._writer import shared
+from ._replies import bare
 from ._result import Partial, Result
-from ._stability import bare
 
 
 def erasure(messages: Sequence[Partial | Result]) -> float:

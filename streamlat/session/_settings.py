@@ -10,7 +10,7 @@ import attrs
 from .._errors import InputError, UsageError
 from ..feed._plan import Plan
 from ..runtime._pipeline import Pipeline
-from ._stability import Policy
+from ._replies import Policy
 
 if TYPE_CHECKING:
     from ..packs import Pack

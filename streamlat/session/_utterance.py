@@ -4,10 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import AsyncIterator, Callable, Iterable, Iterator, Sequence
-from types import TracebackType
 from typing import Self
-
-import attrs
 
 from .._errors import InputError, LimitError, UsageError
 from ..chart import Event, Revoked, Rewound
@@ -24,9 +21,9 @@ from ..runtime._run import Run
 from . import _reading
 from ._clock import Pacer
 from ._effort import Effort
+from ._replies import Replies
 from ._result import Partial, Result, Stats
 from ._settings import Settings
-from ._stability import Stability, Steadiness
 
 Content = str | Sequence[Word] | Lattice
 
@@ -58,9 +55,7 @@ class Utterance:
         self._step = Step(0.0, (), {})
         self._edges = 0
         self._effort = Effort(context, settings.deadline)
-        self._steadiness = Steadiness()
-        self._stability = Stability(settings.stable)
-        self._shown: Partial | None = None
+        self._replies = Replies(context.id, settings.stable)
         self._busy = self._closed = False
 
     def listen(self, listener: Callable[[str, Event], object]) -> None:
@@ -123,12 +118,7 @@ class Utterance:
     async def __aenter__(self) -> Self:
         return self
 
-    async def __aexit__(
-        self,
-        kind: type[BaseException] | None,
-        error: BaseException | None,
-        trace: TracebackType | None,
-    ) -> None:
+    async def __aexit__(self, *_: object) -> None:
         await self.aclose()
 
     async def _whole(self, source: Content) -> Result:
@@ -239,9 +229,13 @@ class Utterance:
 
     async def _announced(self) -> Partial | None:
         """The partial result, if it has changed, once the stages have seen it."""
-        if (partial := self._partial()) and self._run is not None:
+        if (run := self._run) is None or not self._context.watched:
+            return None
+        with self._effort.working():
+            reading = _reading.read(run, self._step.frontier, final=False)
+        if partial := self._replies.partial(reading, self._step.time):
             async with self._working():
-                await self._reply(self._run, partial)
+                await self._reply(run, partial)
         return partial
 
     async def _reply(self, run: Run, reply: Partial | Result) -> None:
@@ -249,50 +243,14 @@ class Utterance:
             watcher(reply)
         await run.reply(reply)
 
-    def _partial(self) -> Partial | None:
-        if self._run is None or not self._context.watched:
-            return None
-        with self._effort.working():
-            reading = _reading.read(self._run, self._step.frontier, final=False)
-        heard = reading.source.count(" ") + 1
-        denies = "denial" in reading.acts
-        translation = self._steadiness.update(reading.source, reading.translation, denies=denies)
-        stable, retracted = self._stability.update(translation, reading, heard)
-        partial = Partial(
-            id=self.id,
-            at=0.0,
-            source=reading.source,
-            translation=translation,
-            stable=stable,
-            acts=reading.acts,
-            times=reading.times,
-        )
-        if partial == self._shown or (self._shown is None and not partial.source):
-            return None
-        self._shown = partial
-        return attrs.evolve(partial, at=round(self._step.time, 3), retracted=retracted)
-
     async def _finish(self, steps: Iterable[Step], length: float) -> Result:
         before = self._effort.seconds
         self._effort.start_deadline(self._step.time, length)
         run = await self._play(steps, finish=True)
         async with self._working():
             reading = _reading.read(run, self._step.frontier, final=True)
-            result = Result(
-                id=self.id,
-                at=round(self._step.time, 3),
-                source=reading.source,
-                translation=reading.translation,
-                acts=reading.acts,
-                times=reading.times,
-                confidence=_reading.confidence(run),
-                fragments=_reading.fragments(reading.pieces),
-                unknown=tuple(word for piece in reading.pieces for word in piece.value.unknown),
-                details=reading.details,
-                layers={name: _reading.report(run, name) for name in self._settings.reported},
-                stats=self._stats(run, before),
-                retracted=self._stability.overturned_by(reading.translation),
-            )
+            stats, layers = self._stats(run, before), self._settings.reported
+            result = self._replies.result(reading, self._step.time, run, layers, stats)
             await self._reply(run, result)
         await self.aclose()
         return result

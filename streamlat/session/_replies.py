@@ -1,14 +1,19 @@
-"""Decide what to show of a growing translation, and how much of that is safe to speak."""
+"""Make partial results and the result: what to show of a translation, and what is safe to speak."""
 
 from __future__ import annotations
 
 import re
 from collections import deque
+from collections.abc import Iterable
 from typing import Literal
+
+import attrs
 
 from .._errors import UsageError
 from ..feed._writer import shared
-from ._reading import Reading
+from ..runtime._run import Run
+from ._reading import Reading, confidence, fragments, report
+from ._result import Partial, Result, Stats
 
 Policy = Literal["settled"] | int
 
@@ -22,6 +27,55 @@ _FEW = 3
 def check_policy(policy: object) -> None:
     if policy != "settled" and (type(policy) is not int or policy < 1):
         raise UsageError(f'`stable` must be "settled" or a number of words from 1, not {policy!r}')
+
+
+class Replies:
+    """The replies of one utterance, each made from a reading of its chart."""
+
+    def __init__(self, id: str, policy: Policy) -> None:
+        self._id = id
+        self._steadiness = Steadiness()
+        self._stability = Stability(policy)
+        self._shown: Partial | None = None
+
+    def partial(self, reading: Reading, at: float) -> Partial | None:
+        """The partial result, or None if it has not changed."""
+        heard = reading.source.count(" ") + 1
+        denies = "denial" in reading.acts
+        translation = self._steadiness.update(reading.source, reading.translation, denies=denies)
+        stable, retracted = self._stability.update(translation, reading, heard)
+        partial = Partial(
+            id=self._id,
+            at=0.0,
+            source=reading.source,
+            translation=translation,
+            stable=stable,
+            acts=reading.acts,
+            times=reading.times,
+        )
+        if partial == self._shown or (self._shown is None and not partial.source):
+            return None
+        self._shown = partial
+        return attrs.evolve(partial, at=round(at, 3), retracted=retracted)
+
+    def result(
+        self, reading: Reading, at: float, run: Run, layers: Iterable[str], stats: Stats
+    ) -> Result:
+        return Result(
+            id=self._id,
+            at=round(at, 3),
+            source=reading.source,
+            translation=reading.translation,
+            acts=reading.acts,
+            times=reading.times,
+            confidence=confidence(run),
+            fragments=fragments(reading.pieces),
+            unknown=tuple(word for piece in reading.pieces for word in piece.value.unknown),
+            details=reading.details,
+            layers={name: report(run, name) for name in layers},
+            stats=stats,
+            retracted=self._stability.overturned_by(reading.translation),
+        )
 
 
 class Steadiness:
