@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+
 
 class StreamlatError(Exception):
     """Something went wrong that the message explains, with no need for a traceback."""
@@ -56,6 +58,13 @@ class StageError(StreamlatError):
 
     def __str__(self) -> str:
         return f"stage {self.stage!r} failed: {self.reason}"
+
+
+def reason_of(error: BaseException) -> str:
+    """What the system said, for the middle of a sentence."""
+    if isinstance(error, OSError) and type(error).__module__ == "builtins" and error.errno:
+        return os.strerror(error.errno).lower()
+    return getattr(error, "strerror", None) or str(error) or "there was no answer in time"
 
 
 def version_fault(what: str, found: object, known: int) -> str | None:

@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, TypeAlias
 
-from ._errors import InputError, UsageError
+from ._errors import InputError, UsageError, reason_of
 
 Readable: TypeAlias = "str | os.PathLike[str] | IO[bytes] | IO[str]"
 
@@ -136,7 +136,7 @@ def _batches(source: Readable) -> Iterator[list[str]]:
             file=name_of(source),
         ) from None
     except OSError as error:
-        reason = (error.strerror or str(error)).lower()
+        reason = reason_of(error)
         raise InputError(f"cannot be read: {reason}", file=name_of(source)) from None
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import IO
 
-from ._errors import StreamlatError, UsageError
+from ._errors import StreamlatError, UsageError, reason_of
 
 
 def save(lines: Iterable[str], path: str | os.PathLike[str]) -> None:
@@ -44,11 +44,6 @@ def writing(path: str | os.PathLike[str]) -> Iterator[Callable[[str], None]]:
         wrong = FileNotFoundError | PermissionError | IsADirectoryError | NotADirectoryError
         kind = UsageError if isinstance(error, wrong) else StreamlatError
         raise kind(f"{name} cannot be written: {reason_of(error)}") from None
-
-
-def reason_of(error: OSError) -> str:
-    """The system's words for a failure, to go on a sentence."""
-    return (error.strerror or str(error)).lower()
 
 
 def _packed(file: IO[bytes], name: str) -> contextlib.AbstractContextManager[IO[bytes]]:

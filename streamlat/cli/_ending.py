@@ -10,8 +10,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 
-from .._errors import StreamlatError, UsageError
-from .._writing import reason_of
+from .._errors import StreamlatError, UsageError, reason_of
 from ._output import complain
 
 _INTERRUPTED, _TERMINATED = 130, 143

@@ -6,9 +6,8 @@ import os
 import ssl
 from typing import Annotated
 
-from .._errors import InputError, UsageError
+from .._errors import InputError, UsageError, reason_of
 from .._text import read_text
-from ..runtime._address import reason_of
 from ._app import option
 
 TokenOption = Annotated[

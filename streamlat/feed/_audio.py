@@ -16,7 +16,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-from .._errors import InputError, StreamlatError
+from .._errors import InputError, StreamlatError, reason_of
 from .._text import name_of
 
 BLOCK_SECONDS = 0.2
@@ -105,7 +105,7 @@ def open_audio(file: str, *, rate: int) -> Iterator[Audio]:
                 shutil.copyfileobj(stream, copy)
                 audio = _decoded(copy, stack)
         except OSError as error:
-            reason = (error.strerror or str(error)).lower()
+            reason = reason_of(error)
             raise InputError(f"cannot be read: {reason}", file=name_of(file)) from None
         except InputError as error:
             raise InputError(error.message, file=name_of(file)) from None

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import errno
 import ipaddress
-import os
 import socket
 import stat
 from pathlib import Path
@@ -12,7 +11,7 @@ from urllib.parse import urlsplit
 
 import attrs
 
-from .._errors import StreamlatError, UsageError
+from .._errors import StreamlatError, UsageError, reason_of
 from .._registry import suggest
 
 PORTS = {"tcp": 7700, "tls": 7700, "ws": 7701, "wss": 7701, "http": 7702, "wyoming": 10600}
@@ -68,13 +67,6 @@ def is_loopback(host: str) -> bool:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
         return host == "localhost"
-
-
-def reason_of(error: BaseException) -> str:
-    """What the system said, for the middle of a sentence."""
-    if isinstance(error, OSError) and type(error).__module__ == "builtins" and error.errno:
-        return os.strerror(error.errno).lower()
-    return getattr(error, "strerror", None) or str(error) or "there was no answer in time"
 
 
 class Listener:

@@ -18,8 +18,8 @@ from collections.abc import Mapping
 
 import anyio.to_thread
 
-from .._errors import UsageError
-from ._address import Address, Listener, reason_of
+from .._errors import UsageError, reason_of
+from ._address import Address, Listener
 from ._link import Link
 from ._spec import StageSpec
 from ._wire import TOKEN_VARIABLE, VERSION, Message, PeerError, check_token, dump

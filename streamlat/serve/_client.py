@@ -9,13 +9,13 @@ import ssl
 from collections.abc import AsyncGenerator, AsyncIterator, Awaitable, Callable
 from typing import Any
 
-from .._errors import StreamlatError, UsageError
+from .._errors import StreamlatError, UsageError, reason_of
 from ..feed._guesses import Timetable
 from ..feed._outgoing import events_of
 from ..feed.dialects import End, Guess, Message, Start, Word
 from ..feed.dialects._native import message_of
 from ..lattice import Lattice
-from ..runtime._address import Address, reason_of
+from ..runtime._address import Address
 from ..session._clock import Clock, Pacer
 from ._protocol import encode
 

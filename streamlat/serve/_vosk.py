@@ -7,8 +7,7 @@ import json
 import ssl
 from collections.abc import AsyncGenerator, AsyncIterator
 
-from .._errors import StreamlatError
-from ..runtime._address import reason_of
+from .._errors import StreamlatError, reason_of
 from ._websocket_client import open_websocket
 
 # The server compares the text, spaces and all.

@@ -16,8 +16,8 @@ from websockets.exceptions import (
     WebSocketException,
 )
 
-from .._errors import StreamlatError
-from ..runtime._address import is_loopback, reason_of
+from .._errors import StreamlatError, reason_of
+from ..runtime._address import is_loopback
 
 
 class Link:
