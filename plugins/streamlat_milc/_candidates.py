@@ -128,7 +128,7 @@ class Judge:
             asks="?" in words[-1].punctuation if asking is None else asking,
             complete=complete,
             clause=asking is not None,
-            closing=words[-1].punctuation,
+            punctuation=words[-1].punctuation,
             parts=tuple(dict.fromkeys(parts)),
             unknown=tuple(str(word.value) for word in unknown),
         )

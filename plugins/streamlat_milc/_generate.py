@@ -59,21 +59,21 @@ def translate(pack: Pack, transferred: Transferred) -> list[Translation]:
                 first=first,
                 last=last,
                 unknown=unknown,
-                mark=_mark(meaning) if last == count else "",
-                joins=first > 0 or (term is not None and _LINK in term),
+                punctuation=_mark(meaning) if last == count else "",
+                continues=first > 0 or (term is not None and _LINK in term),
             )
         )
     return result
 
 
 def _mark(meaning: Meaning) -> str:
-    if meaning.asks or "?" in meaning.closing:
+    if meaning.asks or "?" in meaning.punctuation:
         return "?"
-    if "!" in meaning.closing:
+    if "!" in meaning.punctuation:
         return "!"
-    if "," in meaning.closing:
+    if "," in meaning.punctuation:
         return ","
-    if meaning.clause or set(meaning.closing) & set(".;:…"):
+    if meaning.clause or set(meaning.punctuation) & set(".;:…"):
         return "."
     # A phrase or a formula that stands alone mostly leads into what follows.
     return "," if meaning.complete else ""

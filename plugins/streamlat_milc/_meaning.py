@@ -31,7 +31,7 @@ class Meaning:
     """Whether the clause grammar accepts it."""
     clause: bool = False
     """Whether it is a main clause."""
-    closing: str = ""
+    punctuation: str = ""
     """The punctuation that was written after it."""
     parts: tuple[Part, ...] = attrs.field(default=(), repr=False)
     """Each node of its derivation that has a meaning, before the nodes that it is made of."""

@@ -91,7 +91,7 @@ class Neural(Stage):
     async def _replace(self, sentence: Sequence[_Piece]) -> None:
         words = [word for piece in sentence for word in piece.words]
         source = " ".join(f"{word.value}{word.punctuation}" for word in words if word.value)
-        mark = sentence[-1].given.value.mark
+        mark = sentence[-1].given.value.punctuation
         if not words[-1].punctuation:
             source += mark or "."
         asked = f"{self._prefix}{source[:1].upper()}{source[1:]}"
@@ -106,7 +106,9 @@ class Neural(Stage):
         first, last = under.index(words[0]), under.index(words[-1]) + 1
         for piece in sentence:
             await self.revoke(piece.passed_on)
-        await self.add(Translation(text, NAME, first=first, last=last, mark=mark), made_from=given)
+        await self.add(
+            Translation(text, NAME, first=first, last=last, punctuation=mark), made_from=given
+        )
 
 
 def _first_sentence(pieces: Sequence[_Piece]) -> int:
@@ -114,7 +116,7 @@ def _first_sentence(pieces: Sequence[_Piece]) -> int:
     words = 0
     for count, piece in enumerate(pieces, 1):
         words += len(piece.words)
-        if piece.given.value.mark in _SENTENCE_ENDS or words >= _MOST_WORDS:
+        if piece.given.value.punctuation in _SENTENCE_ENDS or words >= _MOST_WORDS:
             return count
     return 0
 

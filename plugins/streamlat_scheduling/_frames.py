@@ -127,7 +127,7 @@ def _passage(fragments: Sequence[Edge]) -> int:
         if (
             words >= _MOST_WORDS
             or (words >= _WORDS_TO_CLAUSE and meaning.complete)
-            or (words >= _WORDS_TO_SENTENCE and any(mark in meaning.closing for mark in ".!"))
+            or (words >= _WORDS_TO_SENTENCE and any(mark in meaning.punctuation for mark in ".!"))
         ):
             return count
     return 0

@@ -89,8 +89,8 @@ def remarks_of(meanings: Sequence[Meaning], cues: Cues) -> list[Remark]:
                 remarks.append(remark)
         offset += len(meaning.words)
         if remarks:
-            remarks[-1].asks |= "?" in meaning.closing
-            remarks[-1].closed = any(mark in meaning.closing for mark in ".?!")
+            remarks[-1].asks |= "?" in meaning.punctuation
+            remarks[-1].closed = any(mark in meaning.punctuation for mark in ".?!")
     for place, cue in cues.of_words([word for meaning in meanings for word in meaning.words]):
         holders = (r for r in remarks if r.first <= place < r.last)
         if holder := min(holders, key=lambda r: r.last - r.first, default=None):

@@ -112,17 +112,17 @@ def _write_out(
 ) -> tuple[str, list[int], int]:
     """The pieces as sentences with capitals and marks, their bounds, and what is settled."""
     spoken = [piece for piece in pieces if piece.value.text]
-    if not final and len(spoken) > 1 and not spoken[-1].value.mark:
+    if not final and len(spoken) > 1 and not spoken[-1].value.punctuation:
         del spoken[-1]  # a stray word that the next will most likely take up
     text, bounds, settled, mark = "", [0], 0, "."
     for value, words in spoken:
-        if mark == "." and value.joins and text:
+        if mark == "." and value.continues and text:
             mark = ","
         piece = capitalised(value.text) if mark in _SENTENCE_ENDS else value.text
         text = f"{text}{mark} {piece}" if text else piece
-        if text.endswith(".") and value.mark == ".":
+        if text.endswith(".") and value.punctuation == ".":
             text = text[:-1]  # an abbreviation's stop closes the sentence too
-        mark = value.mark
+        mark = value.punctuation
         bounds.append(bounds[-1] + piece.count(" ") + 1)
         if first_end(words[-1]).time <= committed:
             settled = bounds[-1]

@@ -19,9 +19,9 @@ class Translation:
     first: int = attrs.field(default=0, kw_only=True)
     last: int | None = attrs.field(default=None, kw_only=True)
     """It translates `words[first:last]` of the words under its edge."""
-    mark: str = attrs.field(default="", kw_only=True)
-    """The punctuation that closes it."""
-    joins: bool = attrs.field(default=False, kw_only=True)
+    punctuation: str = attrs.field(default="", kw_only=True)
+    """The mark that closes it."""
+    continues: bool = attrs.field(default=False, kw_only=True)
     """Whether it continues the sentence before it, as a clause that opens with "but" does."""
     unknown: tuple[str, ...] = attrs.field(default=(), kw_only=True)
     """The source words in it that the lexicon lacks, and that were copied."""

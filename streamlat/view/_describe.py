@@ -82,7 +82,7 @@ def _label(value: object, *, listed: bool = False) -> str:
     if (own := _own(value)) is not None:
         return str(own.get("label", type(value).__name__))
     if isinstance(value, Translation):
-        return value.text + value.mark
+        return value.text + value.punctuation
     if isinstance(value, Frame):
         parts = [*value.acts, *(time.start or time.text for time in value.times)]
         return ", ".join(parts or value.details) or "no act"

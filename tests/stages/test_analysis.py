@@ -50,7 +50,7 @@ def test_a_contracted_form_is_read_as_its_parts():
 
 def test_no_phrase_crosses_the_end_of_a_sentence():
     assert len(fragments_of("ich komme am Montag")) == 1
-    assert [m.closing for m in fragments_of("Ich komme. Am Montag?")] == [".", "?"]
+    assert [m.punctuation for m in fragments_of("Ich komme. Am Montag?")] == [".", "?"]
 
 
 def test_an_unknown_word_is_copied_and_the_rest_still_translates():
