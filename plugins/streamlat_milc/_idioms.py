@@ -20,7 +20,7 @@ class _Match(NamedTuple):
 
 
 class Idioms(Stage):
-    """`inhibition` is what it costs to read all the words of an idiom one by one."""
+    """Finds the pack's idioms. `inhibition` is what it costs to read one's words one by one."""
 
     consumes = ("words",)
     produces = "idioms"

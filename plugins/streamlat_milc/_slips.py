@@ -23,7 +23,7 @@ _aligner = functools.lru_cache(maxsize=8)(Aligner)
 
 
 class Slips(Stage):
-    """Looks along the recognizer's best path, with the pack's `slips` grammar."""
+    """Finds self-corrections along the recognizer's best path, with the pack's `slips` grammar."""
 
     consumes = ("words",)
     produces = "slips"

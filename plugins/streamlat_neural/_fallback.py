@@ -61,7 +61,7 @@ class Neural(Stage):
     async def on_added(self, edge: Edge) -> None:
         value = edge.value
         passed_on = await self.add(value, made_from=[edge])
-        if words := _words([edge])[value.first : value.last]:
+        if words := edge.words()[value.first : value.last]:
             kept = (old for old in self._open if old.given.live and old.given is not edge)
             self._set("_open", (*kept, _Piece(edge, passed_on, words)))
 
@@ -102,7 +102,7 @@ class Neural(Stage):
         if not text or not set(re.findall("[0-9]", source)) <= set(text):
             return  # word by word is better than a number lost
         given = [piece.given for piece in sentence]
-        under = _words(given)
+        under = list(dict.fromkeys(word for edge in given for word in edge.words()))
         first, last = under.index(words[0]), under.index(words[-1]) + 1
         for piece in sentence:
             await self.revoke(piece.passed_on)
@@ -123,15 +123,3 @@ def _first_sentence(pieces: Sequence[_Piece]) -> int:
 
 def _failed(sentence: Sequence[Translation]) -> bool:
     return any(piece.text and (piece.by in _FAILED or piece.unknown) for piece in sentence)
-
-
-def _words(edges: Sequence[Edge]) -> list[Edge]:
-    """The words that the edges were made from, in spoken order."""
-    found: dict[Edge, None] = {}
-    todo = list(edges)
-    while todo:
-        if (edge := todo.pop()).layer == "words":
-            found[edge] = None
-        else:
-            todo += edge.made_from
-    return sorted(found, key=lambda word: min(word.ends))

@@ -15,8 +15,9 @@ _ANSWERS = frozenset({"yes", "no", "agree"})
 
 
 class Expectations(Stage):
-    """Rescores words. That reaches all that was built on them, and wakes pruned tasks.
+    """Feedback: favours the words that the meanings so far make likely.
 
+    That reaches all that was built on them, and wakes pruned tasks.
     `time` favours a day or a number after a preposition of time, and `answer` a yes or no at the
     start of a turn that follows a proposal.
     """

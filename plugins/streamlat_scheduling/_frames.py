@@ -38,7 +38,7 @@ class _State:
 
 
 class Frames(Stage):
-    """Says what an utterance does, and which times it speaks of. See docs/frames.md.
+    """Says what an utterance does, and which times it speaks of.
 
     Only the passages that may still change are read again, so the work is linear in the input.
     """

@@ -23,7 +23,9 @@ _MOST_HMMS = 5000
 
 
 class PocketSphinx(Recognizer):
-    """`model` is a folder with an acoustic model, a dictionary and a language model, or "pack".
+    """CMU's PocketSphinx, by default with its English model.
+
+    `model` is a folder with an acoustic model, a dictionary and a language model, or "pack".
 
     With the bundled model, the pack's n-gram model guides the guesses, which makes them much
     faster. The lattice comes from the general model, since the pack's then adds more by rescoring

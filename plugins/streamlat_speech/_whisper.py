@@ -27,7 +27,9 @@ _GUESS_EVERY = 1.0
 
 
 class Whisper(Recognizer):
-    """`model` is a name on Hugging Face, or a folder that `save_pretrained` wrote."""
+    """OpenAI's Whisper, whose alternatives become a lattice.
+
+    `model` is a name on Hugging Face, or a folder that `save_pretrained` wrote."""
 
     def __init__(self, pack: Pack, *, model: str | None = None) -> None:
         super().__init__(pack, model=model)
