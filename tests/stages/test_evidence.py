@@ -99,7 +99,7 @@ def test_confidence_falls_with_rivals_and_with_foreign_speech():
     sure = heard("ich komme am Freitag").confidence
     torn = heard(sausage("ich", "komme", "am", {"Freitag": 0.0, "Sonntag": 0.1})).confidence
     foreign = heard("mi hermana vive en una casa muy grande")
-    assert 1 > sure > torn > foreign.confidence > 0
+    assert 1 > sure > torn > 0.1 > foreign.confidence >= 0
     assert (foreign.acts, foreign.times) == ((), ())
     assert heard("buenas noches").confidence < 0.25
 
