@@ -131,10 +131,7 @@ def _batches(source: Readable) -> Iterator[list[str]]:
     except InputError as error:
         raise InputError(error.message, file=name_of(source), line=done + 1) from None
     except FileNotFoundError:
-        raise InputError(
-            "there is no such file; check its name, or give a sentence with --text",
-            file=name_of(source),
-        ) from None
+        raise InputError("there is no such file; check its name", file=name_of(source)) from None
     except OSError as error:
         reason = reason_of(error)
         raise InputError(f"cannot be read: {reason}", file=name_of(source)) from None

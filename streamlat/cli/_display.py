@@ -18,7 +18,7 @@ def display(*, json: bool) -> Iterator[Callable[[Message], None]]:
     if json:
         yield say_json
     elif not sys.stdout.isatty():
-        yield _line
+        yield _lines()
     else:
         from rich.live import Live
         from rich.text import Text
@@ -42,13 +42,20 @@ def display(*, json: bool) -> Iterator[Callable[[Message], None]]:
             yield redraw
 
 
-def _line(message: Message) -> None:
-    if message["type"] == "final":
-        say("\n".join([f" heard  {message['source']}", f" final  {message['translation']}"]))
-        for line in _frame(message):
-            say(line)
-    else:
-        say(f"{message['at']:6.2f}  {message['translation']}")
+def _lines() -> Callable[[Message], None]:
+    shown = None
+
+    def write(message: Message) -> None:
+        nonlocal shown
+        if message["type"] == "final":
+            heard, final = f" heard  {message['source']}", f" final  {message['translation']}"
+            say("\n".join([heard, final, *_frame(message)]))
+            shown = None
+        elif message["translation"] != shown:  # a partial may differ only in what was heard
+            shown = message["translation"]
+            say(f"{message['at']:6.2f}  {shown}")
+
+    return write
 
 
 def _frame(message: Message) -> Iterator[str]:

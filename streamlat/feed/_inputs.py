@@ -107,6 +107,10 @@ def read_inputs(
                 cause = error.message.partition(";")[0]
                 yield Skipped(f"skipped: {cause}", file=error.file) if in_folder else error
             except InputError as error:
+                if name != "-" and not os.path.lexists(name):
+                    error = InputError(
+                        f"{error.message}, or give a sentence with --text", file=name
+                    )
                 yield error
 
 

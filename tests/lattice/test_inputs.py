@@ -116,4 +116,4 @@ def test_a_folder_is_read_in_natural_order_without_its_tables(tmp_path):
         (tmp_path / name).write_text(text)
     first, second, table, missing = read_inputs([tmp_path, tmp_path / "gone"])
     assert (first.id, second.id, type(table)) == ("u2", "u10", Skipped)
-    assert "no such file" in str(missing)
+    assert "no such file; check its name, or give a sentence with --text" in str(missing)

@@ -83,3 +83,4 @@ def test_wrong_calls(run, tmp_path):
     printed = run("--text", "a", status=1)
     assert "no such file" in printed
     assert "--text" not in printed
+    assert "--text" not in printed
