@@ -9,6 +9,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
+from typing import Any
 
 from .._errors import StreamlatError, UsageError, reason_of
 from ._output import complain
@@ -19,7 +20,7 @@ _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 def ending_cleanly(command: Callable[[], int]) -> int:
     """Run the command, and give its exit code."""
-    with _sigterm_as_ctrl_c() as terminated:
+    with _sigterm_as_ctrl_c() as terminated, _ignoring_half_made_loops():
         try:
             code = command()
         except KeyboardInterrupt:
@@ -50,6 +51,21 @@ def _fail(message: object, code: int) -> int:
     with contextlib.suppress(OSError):
         complain(message)
     return code
+
+
+@contextlib.contextmanager
+def _ignoring_half_made_loops() -> Iterator[None]:
+    """Ctrl-C may strike while an event loop is being made, and that one fails as it is freed."""
+
+    def hook(unraisable: Any) -> None:
+        if getattr(unraisable.object, "__qualname__", "") != "BaseEventLoop.__del__":
+            before(unraisable)
+
+    before, sys.unraisablehook = sys.unraisablehook, hook
+    try:
+        yield
+    finally:
+        sys.unraisablehook = before
 
 
 @contextlib.contextmanager

@@ -99,3 +99,18 @@ def test_tuning_mends_weights_that_suit_the_recognizer_badly(capsys, tmp_path):
     before = errors("--weights", poor)
     tuned = errors("--weights", poor, "--tune", fitted := tmp_path / "fitted.toml")
     assert errors("--weights", fitted) == tuned < before
+
+
+def test_an_interrupt_while_the_event_loop_is_made_ends_quietly():
+    script = """
+import asyncio.selector_events as events, sys
+from streamlat.cli import main
+
+def strike(loop):
+    raise KeyboardInterrupt
+
+events.BaseSelectorEventLoop._make_self_pipe = strike
+sys.exit(main(["translate", "--text", "ja"]))
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=False)
+    assert (done.returncode, done.stderr.strip()) == (130, b"")
