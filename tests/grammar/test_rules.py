@@ -88,10 +88,10 @@ def test_all_faults_can_be_collected(tmp_path):
         "S -> A 'x' [0.5] | 'y' [.5]\nA -> 'z' [1.0]\n",
     ],
 )
-def test_a_damaged_grammar_is_read_or_refused(text):
+def test_a_damaged_grammar_is_read_or_refused(text, longer):
     rng = random.Random(0)
     refused = 0
-    for _ in range(400):
+    for _ in range(400 * longer):
         at = rng.randrange(len(text))
         slip = rng.choice(["", *"[]()<>|&*?@!.,:=\"'{}/\\-#%0x\n "])
         damaged = text[:at] + slip + text[at + rng.choice([0, 1, 1, 5, 999]) :]
@@ -99,4 +99,4 @@ def test_a_damaged_grammar_is_read_or_refused(text):
             parse(parse_grammar(damaged), "die x")
         except GrammarError:
             refused += 1
-    assert 50 < refused < 400
+    assert 50 < refused / longer < 400

@@ -123,9 +123,9 @@ def rubbish(rng, count):
     return b"\n".join(rng.choice(makers)() for _ in range(count))
 
 
-def test_any_input_gives_well_formed_utterances():
+def test_any_input_gives_well_formed_utterances(longer):
     rng = random.Random(1)
-    for _ in range(150):
+    for _ in range(150 * longer):
         for make, data in ((lines, rubbish(rng, 30)), (wyoming, damaged(EVENTS * 2, rng))):
             at = rng.randrange(len(data))
             items = fed(make(), data[:at], data[at:])
@@ -133,16 +133,18 @@ def test_any_input_gives_well_formed_utterances():
             assert shape(items) == shape(fed(make(), data))
 
 
-async def test_rubbish_breaks_nothing_and_each_utterance_gets_one_final(serve, dial):
-    server = await serve()
-    data = rubbish(random.Random(2), 400)
-    line = await dial(server.urls[0])
-    line.send(data)
-    line.writer.write_eof()
-    finals = [reply for reply in await line.until() if reply["type"] == "final"]
-    offline = Protocol(limits=Limits(), check=server._service.interpreter)
-    assert len(finals) == shape([*offline.receive(data), *offline.receive_eof()]).count("E") > 50
-    assert not [final for final in finals if "error" in final]
+async def test_rubbish_breaks_nothing_and_each_utterance_gets_one_final(serve, dial, longer):
+    server, rng = await serve(), random.Random(2)
+    for _ in range(longer):
+        data = rubbish(rng, 400)
+        line = await dial(server.urls[0])
+        line.send(data)
+        line.writer.write_eof()
+        finals = [reply for reply in await line.until() if reply["type"] == "final"]
+        offline = Protocol(limits=Limits(), check=server._service.interpreter)
+        ends = shape([*offline.receive(data), *offline.receive_eof()]).count("E")
+        assert len(finals) == ends > 50
+        assert not [final for final in finals if "error" in final]
 
 
 def test_a_frame_holds_an_indented_object_or_several_lines():
