@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -81,7 +82,7 @@ def _case(
     if text is None and lattice is None:
         raise InputError(f'there is nothing to translate; give "{source}", "text" or "lattice"')
     now = _string(row, "now")
-    acts = _strings(row, "acts")
+    acts, accept = _strings(row, "acts"), _strings(row, "accept")
     keys = (f"{target}_refs", target, "translation")
     return Case(
         id=name,
@@ -93,7 +94,7 @@ def _case(
         references=next(filter(None, (_strings(row, key) for key in keys)), None),
         acts=acts and [act.strip().lower() for act in acts],
         times=_times(row.get("times")),
-        accept=_strings(row, "accept"),
+        accept=accept and [_point(start) for start in accept],
     )
 
 
@@ -114,8 +115,19 @@ def _strings(row: dict[str, Any], key: str) -> list[str] | None:
 
 def _times(times: object) -> list[dict[str, Any]] | None:
     if times is None or (isinstance(times, list) and all(map(_is_time, times))):
-        return times
+        return times and [
+            time | {key: _point(time[key]) for key in ("start", "end") if time.get(key)}
+            for time in times
+        ]
     raise InputError('"times" must be a list such as [{"start": "2027-03-09", "free": true}]')
+
+
+def _point(text: str) -> str:
+    """A date or time as a result spells it. In another spelling it could never be right."""
+    match = re.fullmatch(r"(\d{4}-\d\d-\d\d)?[Tt ]?(?:(\d?\d:\d\d)(?::00)?)?", text.strip())
+    if not match or not any(match.groups()):
+        raise InputError(f"{text!r:.40} is no time; write 2027-03-09, 2027-03-09T10:00 or 10:00")
+    return "T".join(filter(None, (match[1], match[2] and match[2].zfill(5))))
 
 
 def _is_time(time: object) -> bool:

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 Recipe = tuple[tuple[str, Any], ...]
 
+MAX_JOBS = 1024
 # Utterances that wait for each worker, so that none idles and memory stays bounded.
 _AHEAD = 4
 # A Dask worker may have threads, and a pack's memos are not made for them.
@@ -51,8 +52,10 @@ class Workers:
     """Runs jobs with the interpreter that `options` describe. A failed job gives its error."""
 
     def __init__(self, jobs: int, cluster: str | None, **options: Any) -> None:
-        if jobs < 0:
-            raise UsageError(f"--jobs takes a number of processes, or 0 for all cores, not {jobs}")
+        if not 0 <= jobs <= MAX_JOBS:
+            raise UsageError(
+                f"--jobs takes 1 to {MAX_JOBS} processes, or 0 for all cores, not {jobs}"
+            )
         self._count = jobs or _cores()
         self._cluster = cluster
         self.local = self._count == 1 and cluster is None

@@ -12,9 +12,9 @@ from ..feed._recordings import Recording
 from ..lattice import Lattice
 from ..session._clock import Pacer
 from ..session._interpreter import Interpreter
-from ..session._lag import average_lagging, erasure
+from ..session._lag import Lag
 from ..session._playback import Report, replies_to
-from ..session._result import Partial, Result
+from ..session._result import Result
 from . import _options as o
 from . import _sound as a
 from ._app import make_app, with_groups
@@ -62,12 +62,11 @@ async def show(
     report: Report = complain,
 ) -> None:
     """Play one utterance, and report on standard error how well the output kept up."""
-    messages: list[Partial | Result] = []
+    lag = Lag()
     with display(json=json) as draw:
-        async for message in replies_to(interpreter, utterance, report, speed=speed):
-            messages.append(message)
-            draw(message.to_dict())
-    result = messages[-1]
+        async for result in replies_to(interpreter, utterance, report, speed=speed):
+            lag.add(result)
+            draw(result.to_dict())
     assert isinstance(result, Result)
     given = utterance.given
     timed = (
@@ -78,9 +77,8 @@ async def show(
     unit = "s" if timed else "words"
     # A recognizer's times count from the start of its stream.
     origin = result.fragments[0].start if utterance.recording and result.fragments else 0.0
-    lag = average_lagging(messages, origin)
     print(
         f"        final {1000 * result.stats.wait:.0f} ms after the last word, "
-        f"erasure {erasure(messages):.2f}, average lagging {lag:.2f} {unit}",
+        f"erasure {lag.erasure():.2f}, average lagging {lag.average(origin):.2f} {unit}",
         file=sys.stderr,
     )

@@ -9,14 +9,14 @@ from collections.abc import Hashable, Iterator
 from operator import itemgetter
 from typing import TYPE_CHECKING
 
-from .._errors import InputError
+from .._errors import InputError, LimitError
 from ..lattice import Lattice, spoken_word
 from ..runtime._weights import Weights
 from ._decoder import SECONDS, WORDS, Decoder, Pace
 from ._paper import PaperDecoder
 from ._plan import Plan
 from ._steps import Step
-from ._word import Word
+from ._word import MAX_NAME, MAX_SECONDS, Word
 
 if TYPE_CHECKING:
     from ..packs import Language
@@ -37,6 +37,10 @@ class WholeLattice:
     """A lattice that is all there. Iterating decodes it, a step at a time."""
 
     def __init__(self, lattice: Lattice, language: Language, plan: Plan) -> None:
+        if max(map(len, {arc.word or "" for arc in lattice.arcs}), default=0) > MAX_NAME:
+            raise LimitError(f"a word in a lattice may have {MAX_NAME} characters; split it")
+        if lattice.times and max(map(abs, lattice.times)) > MAX_SECONDS:
+            raise LimitError(f"a time may be at most {MAX_SECONDS:g}; give times in seconds")
         self._lattice = lattice
         self._factors = whole, _, rest = factors(lattice, plan.weights)
         self._finals: dict[Hashable, float] = {

@@ -13,10 +13,10 @@ from typing import Any
 from .._errors import InputError, StreamlatError, UsageError
 from .._registry import load_plugin, plugins_of
 from ..lattice._format import shown
-from ._word import Word
+from ._word import MAX_NAME, Word
 from .dialects import Dialect, End, Event, Guess, Message, Start
 from .dialects._base import size_of
-from .dialects._native import MAX_NAME, TYPES, Native
+from .dialects._native import TYPES, Native
 
 MAX_DIALOGUES = 64
 

@@ -9,6 +9,7 @@ import attrs
 
 from .._errors import InputError
 
+MAX_NAME = 256
 MAX_SECONDS = 1e10
 MAX_COST = 1e12
 

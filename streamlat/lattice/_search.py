@@ -87,10 +87,10 @@ def n_best(lattice: Lattice, n: int) -> list[Path]:
     """The best path of each of the n cheapest strings, cheapest first."""
     if n < 0:
         raise UsageError(f"n is {n}; ask for 0 or more paths")
-    return [best_path(lattice)] if n == 1 else list(itertools.islice(_distinct(lattice), n))
+    return [best_path(lattice)] if n == 1 else list(_cheapest(lattice, n))
 
 
-def _distinct(lattice: Lattice) -> Iterator[Path]:
+def _cheapest(lattice: Lattice, n: int) -> Iterator[Path]:
     """Search the tree of prefixes, which is the determinized lattice, building only what is seen.
 
     The cost to the end is known exactly, so the best prefix on the agenda leads straight to the
@@ -101,7 +101,7 @@ def _distinct(lattice: Lattice) -> Iterator[Path]:
     guide: Iterator[str | None] = iter((*best_path(lattice).words, None))
     ticket = itertools.count()
     agenda: list[tuple[float, int, bool, _Reach]] = [(0.0, -1, False, {lattice.start: (0.0, None)})]
-    while agenda:
+    while agenda and n:
         total, _, ended, reach = heapq.heappop(agenda)
         while not ended:
             choices = {
@@ -117,8 +117,11 @@ def _distinct(lattice: Lattice) -> Iterator[Path]:
             ended, (total, reach) = chosen is None, options.pop(chosen)
             for word, (cost, other) in options.items():
                 heapq.heappush(agenda, (cost, next(ticket), word is None, other))
+            if len(agenda) > 2 * n:  # each prefix gives a string, so only the best n can count
+                agenda = heapq.nsmallest(n, agenda)
         ((_, trail),) = reach.values()
         yield Path(_unwind(trail), total)
+        n -= 1
 
 
 def _extend(

@@ -18,6 +18,8 @@ from ._description import Description
 from ._lines import Line
 
 _DEEPEST = 12
+_MOST_FORMS = 10_000
+_LONGEST_FORM = 1000
 _PIECE = re.compile(r"\$\{(\w+)\}(\??)|\$(\w+)(\??)|(\w+)\(|([^~$+()^]*)\^|([~+()])|([^~$+()^]+)")
 STEM = re.compile(r"\$\{(\w+)\}|\$(?!\d)(\w+)")
 
@@ -147,8 +149,15 @@ class Inflection:
                 if None in values:
                     continue
                 texts = [text for form in cell.forms for text in stems.spell(form)]
+                if len(found) + len(texts) > _MOST_FORMS:
+                    raise _Explosion
             except RecursionError:
                 raise cell.line.error("a stem of this form is defined by itself") from None
+            except _Explosion:
+                raise cell.line.error(
+                    f"this gives a word over {_MOST_FORMS:,} forms, or one of over "
+                    f"{_LONGEST_FORM:,} characters; simplify the paradigm"
+                ) from None
             longer: Chain = (*chain, (cell, values))  # type: ignore[arg-type]
             for text in texts:
                 if stems.prefix and "^" not in text:
@@ -183,6 +192,20 @@ class Inflection:
                 self._rewritten.clear()
             self._rewritten[name, root] = result
         return prefix + mark + result
+
+
+class _Explosion(Exception):
+    """Stems that are made of stems multiply."""
+
+
+def _pairs(lefts: list[str], rights: list[str]) -> Iterator[tuple[str, str]]:
+    if len(lefts) * len(rights) > _MOST_FORMS:
+        raise _Explosion
+    for left in lefts:
+        for right in rights:
+            if len(left) + len(right) > _LONGEST_FORM:
+                raise _Explosion
+            yield left, right
 
 
 class _Stems:
@@ -231,8 +254,7 @@ class _Stems:
             rewrite = self.inflection.rewrite
             whole = [
                 rewrite("+", f"{left}+{right}").replace("+", "")
-                for left in whole
-                for right in self._segment(segment)
+                for left, right in _pairs(whole, self._segment(segment))
             ]
         # Where a prefix was written before a stem that has one already, the two are one.
         return (
@@ -252,5 +274,5 @@ class _Stems:
                 values = [self.inflection.rewrite(name, text) for text in self.spell(argument)]
             else:
                 values = self.get(name) or ([""] if sort == "optional" else [])
-            texts = values if texts is None else [a + b for a in texts for b in values]
+            texts = values if texts is None else [a + b for a, b in _pairs(texts, values)]
         return [""] if texts is None else texts

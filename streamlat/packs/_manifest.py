@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import re
-import tomllib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from typing import Any
 from .._errors import GrammarError, InputError, version_fault
 from .._registry import is_reference, suggest
 from .._text import read_text
+from .._toml import parse_toml
 
 VERSION = 1
 GRAMMARS = ("compounds", "phrases", "clauses", "slips", "repair", "generation")
@@ -39,11 +39,9 @@ class Manifest:
         self.file = str(folder / "pack.toml")
         try:
             self._text = read_text(self.file)
-            table = tomllib.loads(self._text)
+            table = parse_toml(self._text, self.file)
         except InputError as error:
             raise GrammarError(error.message, file=self.file, line=error.line) from None
-        except (tomllib.TOMLDecodeError, RecursionError) as error:
-            raise GrammarError(f"this is not TOML: {error}", file=self.file) from None
         if message := version_fault("pack", table.get("version"), VERSION):
             raise self.error("version", message)
         self._only(table, _SETTINGS)

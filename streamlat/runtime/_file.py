@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import re
-import tomllib
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from typing import Any
 from .._errors import InputError, UsageError, version_fault
 from .._registry import suggest
 from .._text import read_text
+from .._toml import parse_toml
 from ._spec import StageSpec
 
 VERSION = 1
@@ -55,11 +55,9 @@ class PipelineFile:
         self._name = os.fspath(path)
         try:
             text = read_text(path)
-            table = tomllib.loads(text)
+            table = parse_toml(text, self._name)
         except InputError as error:
             raise UsageError(str(error)) from None
-        except (tomllib.TOMLDecodeError, RecursionError) as error:
-            raise UsageError(f"{self._name}: this is not TOML: {error}") from None
         self._lines = text.split("\n")
         heads = enumerate(self._lines, 1)
         self._heads = [n for n, line in heads if re.match(r"\s*\[\[\s*stage\s*]]", line)]

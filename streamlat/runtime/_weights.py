@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Mapping
 
@@ -10,14 +9,19 @@ import attrs
 
 from .._errors import InputError, UsageError, version_fault
 from .._registry import suggest
+from .._text import read_text
+from .._toml import parse_toml
 from .._writing import save
 
 _VERSION = 1
+_LARGEST = 1e6  # so that a path's cost stays finite
 
 
 def _finite(_: object, field: attrs.Attribute[float], value: object) -> None:
-    if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
-        raise UsageError(f"the weight {field.name!r} must be a number, not {value!r}")
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise UsageError(f"the weight {field.name!r} must be a number, not {value!r:.40}")
+    if not abs(value) <= _LARGEST:
+        raise UsageError(f"the weight {field.name!r} must be a number within ±{_LARGEST:,.0f}")
 
 
 def _weight(default: float) -> float:
@@ -62,16 +66,12 @@ class Weights:
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Weights:
         """Read a file that `save` or `streamlat eval --tune` wrote."""
-        import tomllib
-
-        from .._text import read_lines
-
+        values = parse_toml(read_text(path), os.fspath(path))
         try:
-            values = tomllib.loads("\n".join(read_lines(path)))
             if fault := version_fault("file", values.pop("version", None), _VERSION):
                 raise InputError(fault, file=os.fspath(path))
             return cls._from_mapping(values)
-        except (tomllib.TOMLDecodeError, UsageError) as error:
+        except UsageError as error:
             raise InputError(f"these are no weights: {error}", file=os.fspath(path)) from None
 
     def save(self, path: str | os.PathLike[str]) -> None:

@@ -2,36 +2,40 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Sequence
-
 from ..feed._writer import shared
 from ._replies import bare
 from ._result import Partial, Result
 
 
-def erasure(messages: Sequence[Partial | Result]) -> float:
-    """Words taken back for each word of the last translation (Arivazhagan et al. 2020)."""
-    shown = [bare(message.translation) for message in messages]
-    erased = sum(len(old) - shared(old, new) for old, new in itertools.pairwise(shown))
-    return erased / max(1, len(shown[-1]))
+class Lag:
+    """Takes each message of an utterance. It holds only the last, since each has all the text."""
 
+    def __init__(self) -> None:
+        self._words: list[str] = []
+        self._since: list[float] = []
+        self._erased = 0
+        self._at = 0.0
 
-def average_lagging(messages: Sequence[Partial | Result], origin: float = 0.0) -> float:
-    """How far the words lag behind an interpreter who keeps even pace, as SimulEval defines it.
+    def add(self, message: Partial | Result) -> None:
+        words = bare(message.translation)
+        kept = shared(self._words, words)
+        self._erased += len(self._words) - kept
+        self._since[kept:] = [message.at] * (len(words) - kept)
+        self._words, self._at = words, message.at
 
-    A word counts as given once it and all before it no longer change. The unit is that of `at`.
-    The utterance began at `origin`.
-    """
-    final, length = bare(messages[-1].translation), messages[-1].at - origin
-    delays = [length] * len(final)
-    lasting = len(final)
-    for message in reversed(messages):
-        lasting = min(lasting, shared(bare(message.translation), final))
-        delays[:lasting] = [message.at - origin] * lasting
-    lags = []
-    for index, delay in enumerate(delays):
-        lags.append(delay - index * length / len(final))
-        if delay >= length:
-            break
-    return sum(lags) / len(lags) if lags else 0.0
+    def erasure(self) -> float:
+        """Words taken back for each word of the last translation (Arivazhagan et al. 2020)."""
+        return self._erased / max(1, len(self._words))
+
+    def average(self, origin: float = 0.0) -> float:
+        """How far the words lag behind an interpreter who keeps even pace, as SimulEval defines it.
+
+        A word counts as given once it and all before it no longer change. The unit is that of `at`.
+        The utterance began at `origin`.
+        """
+        lags = []
+        for index, since in enumerate(self._since):
+            lags.append(since - origin - index * (self._at - origin) / len(self._since))
+            if since >= self._at:
+                break
+        return sum(lags) / len(lags) if lags else 0.0

@@ -10,7 +10,7 @@ import streamlat
 from streamlat import Interpreter, Partial, Result, Weights, Word
 from streamlat.lattice import read
 from streamlat.session import _effort
-from streamlat.session._lag import average_lagging, erasure
+from streamlat.session._lag import Lag
 
 PROPOSAL = Path(__file__).parents[2] / "examples" / "lattices" / "proposal.slf"
 NOW = "2027-03-03T08:00"
@@ -75,9 +75,11 @@ def test_lag_and_erasure_are_as_defined():
     def shown(at, text):
         return Partial(id="", at=at, source="", translation=text, stable="", acts=(), times=())
 
-    messages = [shown(1, "a x"), shown(2, "a b"), shown(4, "a b c d")]
-    assert erasure(messages) == 1 / 4
-    assert average_lagging(messages) == pytest.approx(((1 - 0) + (2 - 1) + (4 - 2)) / 3)
+    lag = Lag()
+    for message in (shown(1, "a x"), shown(2, "a b"), shown(4, "a b c d")):
+        lag.add(message)
+    assert lag.erasure() == 1 / 4
+    assert lag.average() == pytest.approx(((1 - 0) + (2 - 1) + (4 - 2)) / 3)
 
 
 @pytest.mark.parametrize(
@@ -123,7 +125,7 @@ def test_weights_come_back_from_their_file(tmp_path, encoding):
         ("version = 1\nacustic = 1", "did you mean 'acoustic'"),
         ("version = 1\ngrammar = 0", "above 0"),
         ("version = 1\nword = 'x'", "number"),
-        ("version = ", "no weights"),
+        ("version = ", ":1: this is not TOML"),
     ],
 )
 def test_a_wrong_file_of_weights_names_the_cause(tmp_path, text, cause):

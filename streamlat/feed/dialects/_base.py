@@ -44,7 +44,7 @@ def field(message: object, key: str, kind: type[T], default: T = _REQUIRED) -> T
         if default is _REQUIRED:
             raise InputError(f'"{key}" is missing; give it as {_KINDS[kind]}')
         return default
-    if kind is float and type(value) is int and abs(value) < MAX_COST:
+    if kind is float and type(value) is int and abs(value) < 1e300:
         value = float(value)
     if type(value) is not kind:
         raise InputError(f'"{key}" must be {_KINDS[kind]}')

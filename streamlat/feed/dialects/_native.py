@@ -9,11 +9,10 @@ import attrs
 
 from ..._errors import InputError
 from ..._text import composed
-from .._word import Word
+from .._word import MAX_NAME, Word
 from ._base import Alternative, Dialect, End, Event, Guess, Message, Start, field
 
 TYPES = ("start", "word", "text", "end")
-MAX_NAME = 256
 # Keys that show an object with a "text" to be a recognizer's message.
 _FOREIGN = frozenset({"type", "result", "segments", "segment", "words", "arcs"})
 
