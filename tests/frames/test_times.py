@@ -106,6 +106,12 @@ def test_from_english(english, de, en, times):
         ("vom 3.-5. Mai", ["05-03/05-05"]),
         ("am Samstag um 10.", ["03-06T10:00"]),
         ("wir brauchen zwei Zimmer", []),
+        ("am Tag nach Pfingsten", ["05-17"]),
+        ("am Dienstag vor Weihnachten", ["12-21"]),
+        ("um zehn vor Mitternacht", ["23:50"]),
+        ("morgen um 9 p.m.", ["03-04T21:00"]),
+        ("in der 20. Kalenderwoche", ["05-17/05-23"]),
+        ("am 5. Okt. um acht", ["10-05T08:00"]),
     ],
 )
 def test_german_times(german, text, times):
