@@ -23,6 +23,13 @@ SHIFTS = {
     "following": 1,
     "after_next": 2,
 }
+_OF_A_WEEK = {
+    "start": (0, 1),
+    "middle": (1, 3),
+    "end": (3, 4),
+    "first_half": (0, 2),
+    "second_half": (2, 4),
+}
 _LEAP_GAP = 8  # the most years from one 29 February to the next
 _WEEKDAY_GAP = 21  # the most months from one "Monday the 31st" to the next
 
@@ -53,19 +60,27 @@ def monday_of(day: date) -> date:
 
 
 def _ahead(said: Said, ahead: tuple[int, int], today: date) -> Days | None:
-    rest = attrs.evolve(said, ahead=None, counted=None, onto=None)
+    if said.onto is not None:
+        return _onto(said, said.onto, ahead[1], today)
+    rest = attrs.evolve(said, ahead=None, counted=None)
     named = {slot for slot in rest.only(range(DAY + 1)).slots() if slot != "which"}
     in_that_week = not said.counted and named <= {"weekday", "weekend"}  # "Monday in two weeks"
     base = (today, today) if in_that_week else _choose(rest, today, False)
     if base is None:
         return None
     day = add_months(base[base[0] < base[1] and ahead > (0, 0)], ahead[0]) + timedelta(ahead[1])
-    if said.onto is not None:
-        step = 1 if ahead > (0, 0) else -1
-        day += timedelta(step * (step * (said.onto - day.isoweekday()) % 7))
     if named and in_that_week:
         return _in_week(rest, monday_of(day))
     return day, day
+
+
+def _onto(said: Said, weekday: int, step: int, today: date) -> Days | None:
+    """The nearest such weekday on one side of a day, or its week or weekend."""
+    beside = _ahead(attrs.evolve(said, onto=None, week=None, weekend=None), (0, step), today)
+    if beside is None:
+        return None
+    days = step * (step * (weekday - beside[0].isoweekday()) % 7)
+    return _around(said, beside[0] + timedelta(days))
 
 
 def _choose(said: Said, today: date, past: bool) -> Days | None:
@@ -207,14 +222,16 @@ def _in_week(said: Said, monday: date) -> Days:
     elif said.weekend:
         first, last = 5, 6
     else:
-        first, last = {"start": (0, 1), "middle": (1, 3), "end": (3, 4)}.get(
-            said.section or "", (0, 6)
-        )
+        first, last = _OF_A_WEEK.get(said.section or "", (0, 6))
     return monday + timedelta(first), monday + timedelta(last)
 
 
 def _section(section: str, first: date, last: date) -> Days:
-    """A third of a month or a quarter; of a year, two months."""
+    """A half; a third of a month or a quarter; of a year, two months."""
+    if section in ("first_half", "second_half"):
+        months = last.month - first.month + 1
+        middle = add_months(first, months // 2) + timedelta(15 * (months % 2))
+        return (first, middle - timedelta(1)) if section == "first_half" else (middle, last)
     if first.month == last.month:
         start, end = {"start": (1, 10), "middle": (11, 20)}.get(section, (21, last.day))
         return first.replace(day=start), first.replace(day=end)

@@ -39,19 +39,33 @@ def spans_of(term: Term) -> list[Span]:
         spans = _sharing(spans + others)
     for modifier in under(term, "mod"):
         further = spans_of(modifier)
-        spans = _beside(spans, modifier, further) or combine_all(spans, further) or spans + further
+        spans = _beside(term, modifier, further) or combine_all(spans, further) or spans + further
     return spans[:_MOST_ALTERNATIVES]
 
 
-def _beside(spans: list[Span], when: Term, anchors: list[Span]) -> list[Span] | None:
-    """The time of "the Friday after Easter", if it is such a one."""
+def _beside(term: Term, when: Term, anchors: list[Span]) -> list[Span] | None:
+    """The time of "the Friday after Easter" or "the week before the ninth", if it is such a one."""
     sign = {"after": 1, "before": -1}.get(atom(when, "relation") or "")
-    if not sign or len(spans) != 1 or len(anchors) != 1 or "by" in when:
+    if not sign or len(anchors) != 1 or "by" in when or term.all("mod")[0] is not when:
         return None
-    said, anchor = spans[0].start, anchors[0].start
-    if said.slots().keys() != {"weekday"} or not anchor.slots().keys() & {"day", "holiday"}:
+    anchor = anchors[0].start
+    if not anchor.slots().keys() & {"day", "holiday"}:
         return None
-    return [Span(attrs.evolve(anchor, ahead=(0, sign), counted=True, onto=said.weekday))]
+    if any(role in term for role in ("which", "nth", "number", "several", "day", "or", "and")):
+        return None
+    said = attrs.evolve(anchor, ahead=(0, sign), counted=True)
+    match atom(term, "unit"), _value(term, "weekday"):
+        case None, int(weekday):
+            said = attrs.evolve(said, onto=weekday, part=_part(term) or said.part)
+        case "week", _:
+            said = attrs.evolve(said, onto=1 if sign > 0 else 7, week=True)
+        case "weekend", _:
+            said = attrs.evolve(said, onto=6 if sign > 0 else 7, weekend=True)
+        case "day", _:
+            pass
+        case _:
+            return None
+    return [Span(said)]
 
 
 def _sharing(spans: list[Span]) -> list[Span]:

@@ -71,3 +71,16 @@ def test_shorthand_is_read(starts, text, start):
 )
 def test_other_digits_are_no_time(starts, text):
     assert starts(text) == []
+
+
+@pytest.mark.parametrize(
+    ("text", "start", "end"),
+    [
+        ("the week after Easter", "2027-03-29", "2027-04-04"),
+        ("the weekend before the ninth of June", "2027-06-05", "2027-06-06"),
+        ("the first half of May", "2027-05-01", "2027-05-15"),
+        ("the second half of next week", "2027-03-10", "2027-03-12"),
+    ],
+)
+def test_stretches_are_read(english, text, start, end):
+    assert [(time.start, time.end) for time in english.translate(text).times] == [(start, end)]
