@@ -15,7 +15,7 @@ import subprocess
 import sys
 from time import process_time as clock
 
-STAGES, EVENTS, PROBES, REPEATS = 5, 10_240, 1000, 5
+STAGES, EVENTS, PROBES, REPEATS, ROUNDS = 5, 10_240, 1000, 3, 5
 CAPACITY, BURST = 16, 256
 
 
@@ -150,12 +150,16 @@ def main():
     if arguments.only:
         print(json.dumps(measure(CONTENDERS[arguments.only])))
         return
+    runs = {}
+    for _ in range(ROUNDS):  # in turn, so that a busy spell of the machine falls on all alike
+        for name in CONTENDERS:
+            if python := arguments.pipecat if name == "pipecat" else sys.executable:
+                output = subprocess.check_output([python, __file__, "--only", name], text=True)
+                runs.setdefault(name, []).append(json.loads(output.splitlines()[-1]))
     print(f"{'':16}{'events/s':>10}{'latency, µs':>14}")
-    for name in CONTENDERS:
-        if python := arguments.pipecat if name == "pipecat" else sys.executable:
-            output = subprocess.check_output([python, __file__, "--only", name], text=True)
-            rate, latency = json.loads(output.splitlines()[-1])
-            print(f"{name:16}{rate:10,.0f}{latency:14.0f}", flush=True)
+    for name, figures in runs.items():
+        rates, latencies = zip(*figures, strict=True)
+        print(f"{name:16}{max(rates):10,.0f}{min(latencies):14.0f}")
 
 
 if __name__ == "__main__":

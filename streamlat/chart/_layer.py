@@ -5,29 +5,15 @@ from __future__ import annotations
 import threading
 from collections import Counter
 from collections.abc import Iterable
-from operator import attrgetter
 from typing import Any
 
 from ._edge import Edge, Member
 from ._events import Changed, Inhibited, Kept, News, Restored, Revoked
 from ._journal import Journal
+from ._standing import Record, derive, put_back, snapshot, spread
 
-_MUTABLE = ("starts", "ends", "start", "end", "cost", "penalty", "members")
-snapshot = attrgetter(*_MUTABLE)
 _blank = object.__new__
 _filing = threading.Lock()  # stages in threads may read one layer at once
-
-
-class _Record:
-    """What the layer knows of an edge, and its readers need not."""
-
-    __slots__ = ("cost", "immune", "inhibits", "order")
-
-    def __init__(self, order: int, cost: float, immune: bool) -> None:
-        self.order = order
-        self.cost = cost
-        self.immune = immune
-        self.inhibits: tuple[tuple[Edge, float], ...] = ()
 
 
 class Layer:
@@ -44,7 +30,7 @@ class Layer:
         # New edges with their own costs. They are filed when the layer is next read or changed.
         self._unfiled: list[Edge] = []
         self._unfiled_costs: list[float] = []
-        self._filed: dict[Edge, _Record] = {}
+        self._filed: dict[Edge, Record] = {}
         self._links: dict[Edge, list[Edge]] = {}
         self._made = 0
         self._numbers = 0
@@ -59,7 +45,7 @@ class Layer:
         return self._made + len(self._unfiled)
 
     @property
-    def _records(self) -> dict[Edge, _Record]:
+    def _records(self) -> dict[Edge, Record]:
         if self._unfiled:
             self._file()
         return self._filed
@@ -121,7 +107,7 @@ class Layer:
     ) -> Edge:
         edge = self._new_or_kept(word, ())
         edge.punctuation, edge.cost, edge.live = punctuation, cost + edge.penalty, True
-        _spread(edge, members)
+        spread(edge, members)
         self._unfiled.append(edge)
         self._unfiled_costs.append(cost)
         if self._journal.active:
@@ -131,7 +117,7 @@ class Layer:
     def extend_word(self, edge: Edge, members: tuple[Member, ...], cost: float) -> None:
         """Give a hyperedge all its members so far, and their least cost."""
         self._remember(edge)
-        _spread(edge, members)
+        spread(edge, members)
         self._records[edge].cost = cost
         edge.cost = cost + edge.penalty
         self.outbox.append(Changed(edge))
@@ -156,7 +142,7 @@ class Layer:
         if record := self._records.get(edge):
             self._remember(edge)
             edge.penalty += penalty
-            _derive(edge, record)
+            derive(edge, record)
             self.outbox.append(Inhibited(edge, penalty))
             self._refresh(self.successors(edge))
 
@@ -251,8 +237,8 @@ class Layer:
 
     def _enter(self, edge: Edge, cost: float, immune: bool) -> None:
         edge.live = True
-        record = self._records[edge] = _Record(self.made, cost, immune)
-        _derive(edge, record)
+        record = self._records[edge] = Record(self.made, cost, immune)
+        derive(edge, record)
         self._made += 1
         self._link(edge)
         if self._journal.active:
@@ -261,7 +247,7 @@ class Layer:
     def _file(self) -> None:
         with _filing:
             for edge, cost in zip(self._unfiled, self._unfiled_costs, strict=True):
-                self._filed[edge] = _Record(self._made, cost, False)
+                self._filed[edge] = Record(self._made, cost, False)
                 self._made += 1
                 self._link(edge)
             self._unfiled, self._unfiled_costs = [], []
@@ -278,15 +264,15 @@ class Layer:
         for edge in todo:
             if record := self._records.get(edge):
                 before = snapshot(edge)
-                _derive(edge, record)
+                derive(edge, record)
                 if snapshot(edge) != before:
-                    self._journal.record(_put_back, edge, before, record, record.cost)
+                    self._journal.record(put_back, edge, before, record, record.cost)
                     self.outbox.append(Changed(edge))
                     todo += self._built_on.get(edge, ())
 
     def _remember(self, edge: Edge) -> None:
         record = self._records[edge]
-        self._journal.record(_put_back, edge, snapshot(edge), record, record.cost)
+        self._journal.record(put_back, edge, snapshot(edge), record, record.cost)
 
     def _suspend(self, edge: Edge) -> None:
         edge.live = False
@@ -303,48 +289,13 @@ class Layer:
             self._suspended.setdefault(edge.made_from, []).insert(0, edge)
             self._suspended_costs[edge] = cost
 
-    def _unrevoke(self, edge: Edge, record: _Record) -> None:
+    def _unrevoke(self, edge: Edge, record: Record) -> None:
         edge.live = True
         self._records[edge] = record
         self._unrevoked.append(edge)
 
-    def _unfree(self, records: dict[Edge, _Record], built_on: dict[Edge, list[Edge]]) -> None:
+    def _unfree(self, records: dict[Edge, Record], built_on: dict[Edge, list[Edge]]) -> None:
         self._filed, self._links = records, built_on
-
-
-def _spread(edge: Edge, members: tuple[Member, ...]) -> None:
-    edge.members = members
-    if len(members) == 1:
-        start, end, edge.start, _, _ = members[0]
-        edge.starts, edge.ends, edge.end = frozenset((start,)), frozenset((end,)), end.time
-    else:
-        starts, ends, onsets, _, _ = zip(*members, strict=True)
-        edge.starts, edge.ends = frozenset(starts), frozenset(ends)
-        edge.start, edge.end = min(onsets), max(ends).time
-
-
-def _derive(edge: Edge, record: _Record) -> None:
-    """Work out an edge's cost and span from what it was made from."""
-    cost = record.cost + edge.penalty
-    if sources := edge.made_from:
-        first = last = sources[0]
-        for source in sources:
-            cost += source.cost - source.penalty if record.immune else source.cost
-            if source.start < first.start:
-                first = source
-            if source.end >= last.end:
-                last = source
-        edge.starts, edge.start = first.starts, first.start
-        edge.ends, edge.end, edge.punctuation = last.ends, last.end, last.punctuation
-        if len(sources) == 1:
-            edge.members = first.members
-    edge.cost = cost
-
-
-def _put_back(edge: Edge, before: tuple[Any, ...], record: _Record, cost: float) -> None:
-    for name, value in zip(_MUTABLE, before, strict=True):
-        setattr(edge, name, value)
-    record.cost = cost
 
 
 def _equal(a: Any, b: Any) -> bool:

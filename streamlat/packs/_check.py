@@ -88,6 +88,8 @@ def _words(language: Language, categories: _Categories) -> Iterator[Finding]:
         for reading in readings:
             categories.add(reading.category)
         if not readings:
+            if entry in copies:  # in this class each word may have to bring its own stems
+                continue
             message = f"{entry.word!r} has no form: no cell of its paradigm fits its description"
             yield Finding(entry.error(message))
         elif meaning := readings[0].meaning:

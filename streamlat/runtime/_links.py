@@ -18,7 +18,7 @@ from collections.abc import Mapping
 
 import anyio.to_thread
 
-from .._errors import UsageError, reason_of
+from .._errors import StreamlatError, UsageError, reason_of
 from ._address import Address, Listener
 from ._link import Link
 from ._spec import StageSpec
@@ -156,7 +156,10 @@ class _Door:
             raise UsageError(f"no stage could know the port of {address}; name one")
         with _opening:
             if (door := _doors.get(address)) is None:
-                door = _doors[address] = cls(address)
+                try:
+                    door = _doors[address] = cls(address)
+                except StreamlatError as error:
+                    raise UsageError(f"{error}, or with --jobs use `connect`") from None
         return door
 
     def await_call(self, name: str, seconds: float) -> Link:

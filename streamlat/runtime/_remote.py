@@ -33,7 +33,7 @@ from ..chart._events import (
     TimeEvent,
     events_of,
 )
-from ..chart._layer import snapshot
+from ..chart._standing import snapshot
 from ._actor import Actor
 from ._link import Link
 from ._links import Links

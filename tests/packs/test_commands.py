@@ -8,6 +8,11 @@ def test_a_sound_pack_passes(folder, capsys):
     assert capsys.readouterr().out == "toy: 0 faults, 0 warnings; 4 examples tried\n"
 
 
+def test_a_class_may_leave_its_stem_to_each_word(folder, append):
+    append("de.inflection", "class cry = adv[] {cry.$} listed\nparadigm listed\n    $form")
+    assert main(["check", str(folder)]) == 0
+
+
 @pytest.mark.parametrize(
     ("file", "text", "message"),
     [

@@ -51,7 +51,11 @@ class Splice(Stage):
 
 @pytest.fixture(scope="module")
 def address(start_host):
-    return start_host(*NAMES, "--listen", "tcp://127.0.0.1:0").stdout.readline().split()[-1]
+    return (
+        start_host(*NAMES, "calendar", "--listen", "tcp://127.0.0.1:0")
+        .stdout.readline()
+        .split()[-1]
+    )
 
 
 async def dialogue(pack, stages):
@@ -93,6 +97,16 @@ async def test_in_processes_of_their_own():
     moved = ("clauses", "joins", "expectations")
     stages = [StageSpec(name, run="process" if name in moved else None) for name in NAMES]
     assert await dialogue("de-en", stages) == await dialogue("de-en", NAMES)
+
+
+def test_a_calendar_on_a_host_keeps_one_event(address, tmp_path):
+    file = tmp_path / "agreed.ics"
+    stages = [f"{address}/calendar,zone=UTC,file={file}"]
+    interpreter = Interpreter(stages=stages, now=NOW, dialogue=True)
+    for turn in ("Montag um zehn", "ja", "lieber Dienstag um elf", "ja"):
+        interpreter.translate(turn)
+    assert file.read_text().count("BEGIN:VEVENT") == 1
+    assert "20270309T110000" in file.read_text()
 
 
 def test_an_analysis_keeps_its_derivation_and_needs_the_same_rules():

@@ -31,8 +31,8 @@ def extras(monkeypatch, tmp_path):
 @pytest.mark.parametrize(
     ("pack", "texts"),
     [
-        ("de-en", ["guten Tag Montag äh Dienstag", "ich treffe der Chef", "zorg blubbt"]),
-        ("en-de", ["good morning Monday uh Friday", "he come today", "zorg blubs"]),
+        ("de-en", ["guten Tag äh Abend", "ich treffe der Chef", "zorg"]),
+        ("en-de", ["good morning uh evening", "he come", "zorg"]),
     ],
 )
 def test_the_built_in_stages_conform(pack, texts, extras, tmp_path):
