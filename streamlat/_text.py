@@ -262,13 +262,13 @@ def _whole_lines(blocks: Iterator[bytes]) -> Iterator[bytes]:
             block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         if len(block.translate(None, _BINARY)) < len(block):
             raise InputError("this is binary data; give a lattice or text")
+        if len(held) + len(block.partition(b"\n")[0]) > MAX_LINE_MB << 20:
+            raise InputError(f"the line is longer than the limit of {MAX_LINE_MB} MB; split it")
         lines, found, rest = block.rpartition(b"\n")
         if found:
             yield bytes(held) + lines
             held.clear()
         held += rest
-        if len(held) > MAX_LINE_MB << 20:
-            raise InputError(f"the line is longer than the limit of {MAX_LINE_MB} MB; split it")
     if held:
         yield bytes(held)
 

@@ -11,6 +11,7 @@ import attrs
 
 from .._errors import InputError
 from ..lattice import Lattice, Source
+from ..lattice._lookahead import Lookahead
 from ._guesses import lattice_of, tree_of
 from ._messages import DecimalComma, Dialogues, Reader, parse_json
 from .dialects import End, Event, Guess, Message, Start, Word
@@ -111,24 +112,8 @@ def _parsed(line: int, text: str) -> Iterator[tuple[int, Message | InputError]]:
 
 def holds_messages(source: Source) -> tuple[bool, Source]:
     """Whether a dialect takes the input for its own, and the source with all its lines to come."""
-    taken: list[str] = []
-    failure: list[InputError] = []
-
-    def first_lines() -> Iterator[str]:
-        try:
-            for line in source.lines:
-                taken.append(line)
-                yield line
-        except InputError as error:
-            failure.append(error)
-
-    def all_lines() -> Iterator[str]:
-        yield from taken
-        if failure:
-            raise failure[0]
-
-    found = _opens(messages_in(first_lines()), live=source.name == "<stdin>")
-    return found, attrs.evolve(source, lines=itertools.chain(all_lines(), source.lines))
+    ahead = Lookahead(source)
+    return _opens(messages_in(ahead), live=source.name == "<stdin>"), ahead.rewound()
 
 
 def _opens(messages: Iterator[tuple[int, Message | InputError]], *, live: bool) -> bool:

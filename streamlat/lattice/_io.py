@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import functools
-import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
-
-import attrs
 
 from .._errors import InputError, UsageError
 from .._registry import load_plugin, plugins_of
 from .._text import Readable
 from ._format import FRAME_SHIFT, Format, Source, Symbols, Writable, open_source, raising
 from ._lattice import Lattice
+from ._lookahead import Lookahead
 
-_HEAD_LINES, _HEAD_WIDTH = 80, 10_000
+_HEAD_LINES, _HEAD_WIDTH, _HEAD_SIZE = 80, 10_000, 1 << 24
 
 
 def read(
@@ -77,30 +75,19 @@ def detect(head: Sequence[str]) -> Format | None:
 
 def peek(source: Source) -> tuple[list[str], Source]:
     """The first lines that are not blank, and the source with all its lines still to come."""
-    taken: list[str] = []
-    head: list[str] = []
-    rest = source.lines
-    try:
-        for line in source.lines:
-            taken.append(line)
-            if text := line.strip():
-                head.append(text)
-                if len(head) == _HEAD_LINES or (source.name == "<stdin>" and _settles(head)):
-                    break
-    except InputError as error:
-        if not head:
-            raise
-        rest = _fail(error)
+    ahead, head, size = Lookahead(source), [], 0
+    for text in filter(None, map(str.strip, ahead)):
+        head.append(text)
+        if len(head) == _HEAD_LINES or (size := size + len(text)) > _HEAD_SIZE:
+            break
+        if source.name == "<stdin>" and _settles(head):
+            break
     if not head:
-        raise InputError("the input is empty; give a lattice or text", file=source.name, line=1)
-    return head, attrs.evolve(source, lines=itertools.chain(taken, rest))
+        empty = InputError("the input is empty; give a lattice or text", file=source.name, line=1)
+        raise ahead.failure or empty
+    return head, ahead.rewound()
 
 
 def _settles(head: Sequence[str]) -> bool:
     """Whether a first line is JSON or prose, so that a live pipe need not be waited for."""
     return len(head) == 1 and bool(re.fullmatch(r"\{.*\}|\w+,? [^\d=|]*", head[0]))
-
-
-def _fail(error: InputError) -> Iterator[str]:
-    yield from ()
-    raise error

@@ -132,7 +132,7 @@ class Link:
         self._buffer += data
 
     def _next(self) -> Message | None:
-        while (end := self._buffer.find(b"\n")) >= 0:
+        while (end := self._buffer.find(b"\n", 0, MAX_LINE + 1)) >= 0:
             line = bytes(self._buffer[:end])
             del self._buffer[: end + 1]
             if line.strip():

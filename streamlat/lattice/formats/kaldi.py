@@ -35,7 +35,7 @@ def _weight(times: Sequence[float] | None, arc: Arc) -> str:
     frames = 0
     if times is not None:
         frames = round(times[arc.end] / FRAME_SHIFT) - round(times[arc.start] / FRAME_SHIFT)
-    return f"{decimal(arc.cost - arc.acoustic)},{decimal(arc.acoustic)},{'_'.join('1' * frames)}"
+    return f"{decimal(arc.cost - arc.acoustic)},{decimal(arc.acoustic)},{('1_' * frames)[:-1]}"
 
 
 def _write(lattices: Iterable[Lattice]) -> Iterator[str]:
