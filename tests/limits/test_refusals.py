@@ -1,45 +1,21 @@
 """The limits that are quick to try, on both sides. `benchmarks/limits.py` tries the others."""
 
+import gzip
 import json
+import re
+import runpy
+import tracemalloc
 import unicodedata
+from pathlib import Path
 
 import pytest
 
 from streamlat._text import composed
 from streamlat.cli import main
+from streamlat.feed._inputs import read_inputs
 
-RULE = 'type s. type x [f: x, t: string].\ngoal s.\n{}\nrule r: s -> "a" {}.\n'
-
-
-def lattice(word="ja", end=1.0):
-    head = {"format": "streamlat-lattice", "version": 1, "id": "u", "start": 0, "finals": [[1, 0]]}
-    return json.dumps(head | {"times": [0, end], "arcs": [[0, 1, word, 0], [0, 1, "nein", 9]]})
-
-
-def message(**fields):
-    return json.dumps({"type": "word", "word": "ja", "start": 0, "end": 1} | fields)
-
-
-def nested(depth):
-    return RULE.format("rule deep: x" + "[f: " * depth + "x" + "]" * depth + ' -> "b".', "")
-
-
-TRANSLATE = ["translate", "--search", "whole", "FILE"]
-PARSE = ["parse", "--text", "a", "--grammar", "FILE"]
-WEIGH = ["translate", "--text", "ja", "--weights", "FILE"]
-# A command, the file for a size, the largest size, and what is said of the next.
-LIMITS = {
-    "characters": (TRANSLATE, lambda n: "x" * n, 200_000, "200,000 characters"),
-    "word in a lattice": (TRANSLATE, lambda n: lattice(word="x" * n), 256, "256 characters"),
-    "time in a lattice": (TRANSLATE, lambda n: lattice(end=n), 10**10, "at most 1e+10"),
-    "word in a message": (TRANSLATE, lambda n: message(word="x" * n), 256, "256 characters"),
-    "time in a message": (TRANSLATE, lambda n: message(end=n), 10**10, "and 1e+10"),
-    "cost in a message": (TRANSLATE, lambda n: message(cost=n), 10**12, "and 1e+12"),
-    "weight": (WEIGH, lambda n: f"version = 1\nword = -{n}", 10**6, "within ±1,000,000"),
-    "nesting": (PARSE, nested, 63, "64"),
-    "daughters": (PARSE, lambda n: RULE.format("", "x " * (n - 1)), 100, "100"),
-    "optional daughters": (PARSE, lambda n: RULE.format("", "(x) " * n), 8, "8"),
-}
+ROOT = Path(__file__).parents[2]
+TRIALS = runpy.run_path(str(ROOT / "benchmarks/_limit_trials.py"))["TRIALS"]
 
 
 @pytest.fixture
@@ -52,12 +28,40 @@ def run(tmp_path, capsys):
     return run
 
 
-@pytest.mark.parametrize("name", LIMITS)
-def test_a_limit_holds_on_both_sides(run, name):
-    command, make, most, said = LIMITS[name]
-    assert run(command, make(most))[::2] == (0, "")
-    code, _, errors = run(command, make(most + 1))
-    assert (code, said in errors.partition("\n")[0].rpartition("file1")[2]) == (1, True), errors
+@pytest.mark.parametrize("name", [name for name, trial in TRIALS.items() if trial.quick])
+def test_a_limit_holds_on_both_sides(name, tmp_path, monkeypatch, capsys):
+    trial = TRIALS[name]
+    if trial.file.startswith("pack/"):
+        monkeypatch.setenv("STREAMLAT_CACHE_DIR", str(tmp_path / "cache"))
+    for size in trial.sizes:
+        (tmp_path / str(size)).mkdir()
+        monkeypatch.chdir(tmp_path / str(size))
+        ending = main(trial.prepare(size)), *capsys.readouterr()
+        assert trial.holds(size, *ending), ending
+
+
+def test_each_limit_in_the_manual_has_a_trial():
+    rows = re.findall(r"(?m)^\| ([^*].*?) \|", (ROOT / "docs/limits.md").read_text("utf-8"))
+    assert set(rows[1:]) == {name.partition(":")[0] for name in TRIALS}
+
+
+def test_the_limit_on_a_line_is_exact(run):
+    command, most = ["lattice", "best", "FILE"], 16 << 20
+    assert run(command, "ja".ljust(most) + "\n")[0] == 0
+    code, _, errors = run(command, "ja\n" + "ja".ljust(most + 1) + "\n")
+    assert (code, ":2: the line is longer" in errors) == (1, True)
+
+
+def test_blank_lines_are_not_held_while_the_format_is_told(tmp_path):
+    (file := tmp_path / "in.gz").write_bytes(gzip.compress((b" " * 999 + b"\n") * 50_000 + b"ja"))
+    tracemalloc.start()
+    try:
+        (found,) = read_inputs([file])
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert (found.content, found.line) == ("ja", 50_001)
+    assert peak < 10_000_000
 
 
 @pytest.mark.parametrize("option", ["--weights", "--pipeline"])
@@ -78,11 +82,6 @@ def test_odd_toml_is_refused(run, option, value, said):
     )
     assert code
     assert said in errors
-
-
-def test_the_number_of_jobs_is_bounded(run):
-    code, _, errors = run(["translate", "FILE", "--jobs", str(10**10)], "ja")
-    assert (code, "1 to 1024" in errors) == (2, True)
 
 
 @pytest.mark.parametrize(
