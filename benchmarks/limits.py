@@ -21,7 +21,7 @@ from _limit_trials import TRIALS
 
 
 def attempt(trial, size, megabytes, seconds):
-    """The exit code, the start of the output, the complaints and the use of resources of one run."""
+    """One run's exit code, the start of its output, its complaints and its use of resources."""
 
     def cap():
         resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20,) * 2)
