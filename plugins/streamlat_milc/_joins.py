@@ -23,7 +23,8 @@ Words = tuple[Edge, ...]
 class Joins(Parsing):
     """Takes the maximal phrases and the words wherever the best path is not a sound clause.
 
-    A clause counts as unsound if it needs a rule that costs `doubt` or more.
+    A clause counts as unsound if it needs a rule that costs `doubt` or more. So does one that needs
+    a join, which may have been made before the rest of a better one was heard.
     """
 
     consumes = ("words", "phrases", "clauses", "meanings")
@@ -79,7 +80,7 @@ class Joins(Parsing):
             return False
         if edge.layer != "clauses" or asks(analysis.category) is None:
             return analysis.cost > 0.0
-        return is_strained(analysis, self._doubt)
+        return analysis._repaired or is_strained(analysis, self._doubt)
 
     def _take(self, fragment: Edge, before: list[Edge], after: list[Edge]) -> None:
         """Give the parser a fragment, its parts, its neighbours, and their words next to it."""

@@ -24,6 +24,7 @@ def translate():
         ("ich buche brauche ein Zimmer", "ich brauche ein Zimmer"),
         ("ich habe ich hätte am Freitag Zeit", "ich hätte am Freitag Zeit"),
         ("ich nehme der Bus", "ich nehme den Bus"),
+        ("wir treffen der Chef", "wir treffen den Chef"),
         ("wir haben einen Besprechung", "wir haben eine Besprechung"),
         ("wir fahren mit den Bus", "wir fahren mit dem Bus"),
     ],
