@@ -129,6 +129,11 @@ async def with_streamlat(count, burst):
     await run.start()
     await run.drive(send)
     assert len(received) == count
+    began = clock()
+    received.clear()
+    await run.close()
+    run = None
+    times[-1] += clock() - began  # freeing the chart is part of the price
     return times
 
 

@@ -74,6 +74,12 @@ def untyped_text(rng, variables, depth):
     return f"[{', '.join(f'{f}={value()}' for f in 'FGH' if rng.random() < 0.6)}]"
 
 
+def test_subtypes_are_the_closure_of_the_declarations():
+    above = {"a": "a", "b": "ab", "c": "ac", "d": "abcd", "e": "abce", "x": "vx", "v": "v"}
+    for specific, generals in above.items():
+        assert [t for t in sorted(above) if TYPES.is_subtype(specific, t)] == sorted(generals)
+
+
 def test_nltk_unifies_alike():
     types = parse_grammar("S[F=1, G=1, H=1] -> 'x'").types
     rng = random.Random(0)
