@@ -88,7 +88,10 @@ def load_plugin(kind: str, name: str) -> Any:
         return load(kind, Plugin(default_name(name), name))
     plugins = plugins_of(kind)
     if name not in plugins:
-        raise UsageError(f"there is no {kind} named {name!r}; {suggest(name, plugins)}")
+        hint = suggest(name, plugins)
+        if kind == "stage" and not hint.endswith("?"):
+            hint += ", or give a class as file.py:Name"
+        raise UsageError(f"there is no {kind} named {name!r}; {hint}")
     return load(kind, plugins[name])
 
 
@@ -113,13 +116,24 @@ def _follow(reference: str) -> Any:
     if not (match := _REFERENCE.fullmatch(reference)):
         raise _Missing("write it as file.py:Name")
     home = match["home"]
-    found = _import_file(Path(home)) if home.endswith(".py") else importlib.import_module(home)
+    found = _import_file(Path(home)) if home.endswith(".py") else _import_module(home)
     for name in match["name"].split("."):
         if not hasattr(found, name):
             public = (each for each in dir(found) if each[0].isupper())
             raise _Missing(f"{home} has no {name!r}; {suggest(name, public)}")
         found = getattr(found, name)
     return found
+
+
+def _import_module(name: str) -> ModuleType:
+    try:
+        return importlib.import_module(name)
+    except ModuleNotFoundError as error:
+        if not f"{name}.".startswith(f"{error.name}."):  # it is there, and lacks another
+            raise
+        raise _Missing(
+            f"no module {error.name!r} is installed; install it, or name its file as file.py:Name"
+        ) from None
 
 
 def _import_file(path: Path) -> ModuleType:

@@ -14,6 +14,7 @@ import attrs
 
 from .._errors import StreamlatError, UsageError
 from .._registry import describe, suggest
+from ._stage import make_stage
 
 _NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "a string"}
 _LISTS = (list, tuple, set, frozenset, abc.Sequence, abc.Iterable, abc.Collection, abc.Set)
@@ -47,7 +48,7 @@ def checked_options(kind: type, name: str, options: abc.Mapping[str, Any]) -> di
                 f"the option {key!r} of the stage {name!r} takes {wanted}, not {value!r:.60}"
             ) from None
     try:
-        kind(**fitted)
+        make_stage(kind, fitted)
     except Exception as error:
         cause = str(error) if isinstance(error, StreamlatError | ValueError) else describe(error)
         raise UsageError(f"the stage {name!r} refuses its options: {cause}") from error

@@ -30,7 +30,7 @@ from ._arguments import checked_options
 from ._codecs import Codecs
 from ._context import Context
 from ._scheduler import Scheduler
-from ._stage import Stage
+from ._stage import Stage, make_stage
 from ._weights import Weights
 from ._wire import (
     VERSION,
@@ -159,7 +159,7 @@ class Host:
             watched=start["watched"],
             weights=Weights(**start["weights"]),
         )
-        self._guest = _Guest(self._kind(**self._options), context, start, self._codecs)
+        self._guest = _Guest(make_stage(self._kind, self._options), context, start, self._codecs)
         await self._guest.start()
 
 

@@ -11,7 +11,7 @@ import attrs
 from .._errors import UsageError
 from .._registry import suggest
 from ._codecs import Codecs
-from ._spec import Node, StageSpec, Wire, load_node, spec_of
+from ._spec import Node, StageSpec, Wire, load_node, spec_of, specs_of
 from ._stage import Stage
 
 FEED = "feed"
@@ -41,11 +41,9 @@ class Pipeline:
     """
 
     def __init__(self, stages: Iterable[StageSpec | type[Stage] | str]) -> None:
-        if isinstance(stages, str):
-            raise UsageError(f"a pipeline takes a list of stages: write [{stages!r}]")
         self.stages: tuple[StageSpec, ...] = ()
         self._nodes: dict[str, Node] = {}
-        self._add(stages)
+        self._add(specs_of(stages))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Pipeline:
@@ -137,7 +135,8 @@ class Pipeline:
                 raise self._refusal(
                     node,
                     f"{writers[layer][0]!r} and {node.name!r} both produce {layer!r}; "
-                    "rename one's layer, or have it consume that layer too, to splice it in",
+                    f"rename one's layer, or splice {node.name!r} in: add {layer!r} to its "
+                    "`consumes`, and have it add each edge of that layer that is to go on",
                 )
             writers.setdefault(layer, []).append(node.name)
         return writers

@@ -20,7 +20,7 @@ from ._actor import Actor, Channel, Sender
 from ._context import Context
 from ._pipeline import FEED, WORDS, Pipeline
 from ._scheduler import Scheduler, blame
-from ._stage import Stage
+from ._stage import Stage, make_stage
 
 T = TypeVar("T")
 Listener = Callable[[str, Event], object]
@@ -50,7 +50,7 @@ class Run:
         self._started: list[Actor] = []
         for node in pipeline._nodes.values():
             with _blaming(node.name):
-                stage = node.kind(**node.options)
+                stage = make_stage(node.kind, node.options)
             layer = self.layers.add(stage.produces or "", node.name, transient=stage.transient)
             shared = self.layers, context, self._scheduler, pipeline._codecs
             self.actors.append(node.actor(stage, layer, *shared))

@@ -8,7 +8,7 @@ import json
 import math
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, get_args
 
@@ -88,6 +88,13 @@ def spec_of(stage: StageSpec | type[Stage] | str) -> StageSpec:
     return StageSpec(stage)
 
 
+def specs_of(stages: Iterable[StageSpec | type[Stage] | str]) -> list[StageSpec]:
+    if isinstance(stages, str) or not isinstance(stages, Iterable):
+        shown = stages.__name__ if isinstance(stages, type) else f"{stages!r:.60}"
+        raise UsageError(f"`stages` takes a list: write [{shown}]")
+    return [spec_of(stage) for stage in stages]
+
+
 def _value(text: str) -> object:
     try:
         return json.loads(text)
@@ -152,8 +159,19 @@ def check_class(kind: Any, name: str) -> None:
             raise UsageError(f"the stage {name!r} needs a list: `{attribute} = [{layers!r}]`")
     if not isinstance(kind.produces, str | None):
         raise UsageError(f'the stage {name!r} writes one layer: `produces = "name"`, not a list')
+    for meant in ("consumes", "produces"):
+        unset = getattr(kind, meant) is getattr(Stage, meant)
+        if unset and isinstance(getattr(kind, meant[:-1], None), str | list | tuple):
+            raise UsageError(
+                f"the stage {name!r} has `{meant[:-1]}`, which is never read; name it `{meant}`"
+            )
     for hook in (hook for hook in dir(kind) if hook.startswith("on_")):
         if hook in _HOOKS:
+            if inspect.isasyncgenfunction(getattr(kind, hook)):
+                raise UsageError(
+                    f"the stage {name!r} cannot `yield` in `{hook}`; "
+                    "write `await self.add(value, made_from=[edge])`"
+                )
             if not inspect.iscoroutinefunction(getattr(kind, hook)):
                 raise UsageError(f"the stage {name!r} needs `async def {hook}`, not `def {hook}`")
             continue

@@ -127,6 +127,11 @@ class Stage:
 
         A stage that keeps state of its own says here how to undo each change to it.
         """
+        if not callable(action):
+            raise UsageError(
+                f"`undo` takes a function, not {action!r:.60}: "
+                "write `self.undo(items.pop)`, not `self.undo(items.pop())`"
+            )
         self._actor.journals = True
         self._actor.layers.journal.record(action, *args)
 
@@ -170,3 +175,15 @@ class Stage:
                 f"a stage can {verb} only its own edges, and {edge!r} is from {edge.stage!r}; "
                 "use `await self.inhibit(edge, penalty)` to weigh against another's"
             )
+
+
+def make_stage(kind: Callable[..., Stage], options: Mapping[str, Any]) -> Stage:
+    try:
+        return kind(**options)
+    except AttributeError as error:
+        if error.name != "_actor":
+            raise
+        raise UsageError(
+            "`self.context`, `self.chart` and the like are not there yet in `__init__`; "
+            "use them from `on_start` on"
+        ) from error

@@ -7,7 +7,7 @@ import functools
 import itertools
 import math
 import os
-from collections.abc import AsyncGenerator, Callable, Iterable
+from collections.abc import AsyncGenerator, Callable, Iterable, MutableMapping
 from datetime import datetime
 from typing import Any, get_args
 
@@ -18,7 +18,7 @@ from ..lattice import Lattice
 from ..packs import Pack, load_pack
 from ..runtime._context import Context
 from ..runtime._pipeline import Pipeline
-from ..runtime._spec import StageSpec
+from ..runtime._spec import StageSpec, specs_of
 from ..runtime._stage import Stage
 from ..runtime._weights import Weights
 from ._clock import Clock, Pacer, run_now
@@ -64,17 +64,18 @@ class Interpreter:
             )
         if search not in (known := get_args(Search)):
             raise UsageError(f"there is no search {search!r}; {suggest(search, known)}")
-        if deadline is not None and not 0 < deadline < math.inf:
-            raise UsageError(f"the deadline must be a number of seconds above 0, not {deadline}")
-        if isinstance(stages, str):
-            raise UsageError(f"`stages` takes a list: write [{stages!r}]")
+        if deadline is not None and (isinstance(deadline, str) or not 0 < deadline < math.inf):
+            raise UsageError(f"the deadline must be a number of seconds above 0, not {deadline!r}")
+        _expect("pipeline", pipeline, Pipeline, "`Pipeline([…])` or `Pipeline.load(file)`")
+        _expect("weights", weights, Weights, "`Weights(…)` or `Weights.load(file)`")
+        _expect("dialogue", dialogue, int, "True or False (a dict goes to `utterance`)")
         check_policy(stable)
         self._now = None if now is None else moment(now)
         self._dialogue: dict[str, Any] | None = {} if dialogue else None
         self._observers: list[Callable[[Utterance], object]] = []
         pack = pack if isinstance(pack, Pack) else load_pack(pack)
         weights = weights or Weights._from_mapping(pack.weights)
-        pipeline = (pipeline or Pipeline(pack.stages)).extended(*stages)
+        pipeline = (pipeline or Pipeline(pack.stages)).extended(*specs_of(stages))
         added = (n for n in pipeline._nodes.values() if n.name not in pack.stages)
         self._settings = Settings(
             pack=pack,
@@ -114,6 +115,7 @@ class Interpreter:
         Utterances that are given the same `dialogue`, at first an empty dict, make one dialogue.
         Without `partials` it gives only its result, which saves work.
         """
+        _expect("dialogue", dialogue, MutableMapping, "a dict that the dialogue's turns share")
         context = Context(
             id=id,
             pack=self.pack,
@@ -174,6 +176,11 @@ def stream(
 ) -> AsyncGenerator[Partial | Result, None]:
     """As `translate`, for `async for`: each partial result, and then the result."""
     return Interpreter(pack).stream(source, now=now, speed=speed, clock=clock)
+
+
+def _expect(name: str, given: object, kind: type, wanted: str) -> None:
+    if given is not None and not isinstance(given, kind):
+        raise UsageError(f"`{name}` takes {wanted}, not {given!r:.60}")
 
 
 def _opened(source: Source, pack: Pack, id: str | None, now: Now) -> tuple[Content, str, Now]:

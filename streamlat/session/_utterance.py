@@ -65,6 +65,10 @@ class Utterance:
     async def add(self, word: Word) -> Partial | None:
         """Add an edge to a growing lattice. Returns the partial result, if that has changed."""
         self._check_open()
+        if not isinstance(word, Word):
+            raise UsageError(
+                f"`add` takes a `Word(text, start, end)`, not {word!r:.60}; text goes to `revise`"
+            )
         if self._guess is not None:
             raise InputError("an utterance that began with guesses cannot go on with a lattice")
         if self._edges >= MAX_EDGES:

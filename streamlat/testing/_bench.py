@@ -13,7 +13,7 @@ from ..chart import Added, Edge, Event, Kept, Restored, Revoked
 from ..feed._word import Word
 from ..packs import Pack, load_pack
 from ..runtime._pipeline import WORDS, Pipeline
-from ..runtime._spec import StageSpec, load_node, spec_of
+from ..runtime._spec import StageSpec, load_node, spec_of, specs_of
 from ..runtime._stage import Stage
 from ..session._clock import Pacer, VirtualClock, run_now
 from ..session._interpreter import DEFAULT_PACK, Interpreter, Now
@@ -95,8 +95,9 @@ class Bench:
         self._turns = None if dialogue is None else list(dialogue)
         spec = spec_of(stage)
         spec = attrs.evolve(spec, options={**spec.options, **(options or {})})
-        node, others = load_node(spec), [spec_of(other) for other in stages]
+        node, others = load_node(spec), specs_of(stages)
         self.name = node.name
+        self.writes = bool(node.kind.produces)
         self._pack = load_pack(pack)
         nodes = [*map(load_node, others), node]
         self.tested = [n.name for n in nodes]

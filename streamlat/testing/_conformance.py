@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import dataclasses
 import re
+import warnings
 from collections import Counter
 from collections.abc import Awaitable, Iterable, Iterator, Mapping, Set
 from typing import Any
@@ -13,7 +14,7 @@ import anyio
 import attrs
 
 from .._errors import StageError, UsageError
-from ..chart import Edge
+from ..chart import Added, Edge
 from ..feed._word import Word
 from ..session._clock import run_now
 from ..session._interpreter import DEFAULT_PACK, Now
@@ -55,17 +56,26 @@ def check_stage(
     __tracebackhide__ = True
     if not texts or not all(isinstance(text, str) and text.split() for text in texts):
         raise UsageError('give texts that the stage acts on: check_stage(stage, "some words")')
-    checker = _Checker(Bench(stage, options, stages, pack, now, dialogue), timeout)
+    bench = Bench(stage, options, stages, pack, now, dialogue)
+    checker = _Checker(bench, timeout)
     try:
         run_now(lambda: checker.check(texts))
     except ConformanceError as error:
         raise error.with_traceback(None) from error.__cause__
+    if checker.idle:
+        warnings.warn(
+            f"the stage {bench.name!r} added no edge, so little was checked; give texts that it "
+            "acts on, and see that it calls `await self.add(value, made_from=[edge])`",
+            stacklevel=2,
+        )
 
 
 class _Checker:
     def __init__(self, bench: Bench, timeout: float) -> None:
         self._bench = bench
         self._timeout = timeout
+        self.idle = bench.writes
+        """Whether the stage has a layer, and has added nothing to it in any run."""
 
     async def check(self, texts: Iterable[str]) -> None:
         await self._run("ending", "an utterance with no words", self._bench.whole(""))
@@ -116,9 +126,11 @@ class _Checker:
     async def _run(self, rule: str, case: str, work: Awaitable[Outcome]) -> Outcome:
         with anyio.move_on_after(self._timeout):
             try:
-                return await work
+                outcome = await work
             except StageError as error:
                 raise ConformanceError(error.stage, rule, f"on {case}, {error}") from error
+            self.idle &= not any(isinstance(event, Added) for _, event in outcome.events)
+            return outcome
         finding = f"on {case} it had not ended after {self._timeout:g} s"
         raise ConformanceError(self._bench.name, "ending", finding)
 

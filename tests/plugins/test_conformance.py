@@ -103,6 +103,17 @@ class Unwatched(Stage):
         await self.add(self.context.watched, made_from=[edge])
 
 
+class UndoesAtOnce(Counts):
+    async def on_added(self, edge):
+        await super().on_added(edge)
+        self.undo(self.seen.pop())
+
+
+class Early(Stage):
+    def __init__(self):
+        self.pack = self.context.pack
+
+
 @pytest.mark.parametrize(
     ("stage", "rule", "finding"),
     [
@@ -111,6 +122,8 @@ class Unwatched(Stage):
         (Unwatched, "pace", "with no partial results"),
         (Hangs, "ending", "had not ended after 0.2 s"),
         (NeedsWords, "ending", "with no words.*IndexError"),
+        (UndoesAtOnce, "ending", "`undo` takes a function"),
+        (Early, "ending", "not there yet in `__init__`"),
     ],
 )
 def test_a_fault_is_found(stage, rule, finding):
@@ -122,6 +135,17 @@ def test_a_fault_is_found(stage, rule, finding):
 def test_the_stages_beside_it_are_checked_too():
     with pytest.raises(ConformanceError, match="the stage 'counts' fails"):
         check_stage(Stage, "a b c", stages=[Counts])
+
+
+def test_a_stage_that_adds_nothing_does_not_pass_in_silence():
+    class Returns(Stage):
+        produces = "out"
+
+        async def on_added(self, edge):
+            return edge.value
+
+    with pytest.warns(UserWarning, match="'returns' added no edge"):
+        check_stage(Returns, "a b")
 
 
 def test_state_that_is_undone_conforms():

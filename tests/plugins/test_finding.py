@@ -24,6 +24,9 @@ from streamlat.packs import Pack
         ("class Mine: pass", "subclass of streamlat.Stage"),
         ("class Mine(Stage): produces = ['a']", "writes one layer"),
         ("class Mine(Stage):\n async def on_add(self, e): pass", "name it `on_added`"),
+        ("class Mine(Stage):\n async def on_added(self, e): yield e", "cannot `yield`"),
+        ("class Mine(Stage): consume = ['meanings']", "name it `consumes`"),
+        ("class Mine(Stage): produce = 'a'", "name it `produces`"),
     ],
 )
 def test_a_broken_stage_gets_a_message_and_the_others_are_listed(
@@ -38,6 +41,18 @@ def test_a_broken_stage_gets_a_message_and_the_others_are_listed(
     assert re.search(message, err)
     assert cli("translate", "--text", "ja", "--with", "mine")[0] == 2
     assert cli("translate", "--text", "ja")[:2] == (0, "Yes.\n")
+
+
+@pytest.mark.parametrize(
+    ("stage", "message"),
+    [
+        ("Cities", "or give a class as file.py:Name"),
+        ("no_such.cities:Cities", "no module 'no_such' is installed"),
+    ],
+)
+def test_a_stage_that_is_not_found_is_told_how_to_name_a_file(stage, message):
+    with pytest.raises(UsageError, match=message):
+        Pipeline([stage])
 
 
 def test_a_local_pack_is_found_by_name(root, tmp_path, cli, monkeypatch):

@@ -91,11 +91,26 @@ def test_lag_and_erasure_are_as_defined():
         {"search": "best"},
         {"stable": 0},
         {"stages": "frames"},
+        {"stages": streamlat.Stage},
+        {"deadline": "1"},
+        {"pipeline": "pipeline.toml"},
+        {"weights": {"beam": 3}},
+        {"dialogue": {}},
     ],
 )
 def test_a_wrong_option_is_refused(options):
     with pytest.raises(streamlat.UsageError):
         Interpreter(**options)
+
+
+async def test_a_wrong_call_of_an_utterance_names_the_right_one():
+    with pytest.raises(streamlat.UsageError, match="takes a dict"):
+        Interpreter().utterance(dialogue=True)
+    async with Interpreter().utterance() as utterance:
+        with pytest.raises(streamlat.UsageError, match="text goes to `revise`"):
+            await utterance.add("ja")
+        await utterance.revise("ja")
+        assert (await utterance.end()).translation == "Yes."
 
 
 async def test_input_past_a_limit_is_refused_and_the_utterance_goes_on():
