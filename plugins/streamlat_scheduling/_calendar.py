@@ -37,6 +37,8 @@ _WEEKDAY_GAP = 21  # the most months from one "Monday the 31st" to the next
 def find_days(said: Said, today: date, *, past: bool = False) -> Days | None:
     """The next days that fit, or with `past` the latest. None if there are none."""
     try:
+        if said.workdays is not None:
+            return (_workdays_on(today, said.workdays),) * 2
         if said.ahead is not None:
             return _ahead(said, said.ahead, today)
         days = _choose(said, today, past)
@@ -57,6 +59,13 @@ def add_months(day: date, months: int) -> date:
 def monday_of(day: date) -> date:
     """The first day of the day's week."""
     return day - timedelta(day.weekday())
+
+
+def _workdays_on(day: date, count: int) -> date:
+    """Counts Monday to Friday, and knows of no holidays."""
+    start = min(day.weekday(), 4 if count > 0 else 5)
+    weeks, weekday = divmod(start + count, 5)
+    return monday_of(day) + timedelta(weekday, weeks=weeks)
 
 
 def _ahead(said: Said, ahead: tuple[int, int], today: date) -> Days | None:

@@ -68,8 +68,8 @@ def _may_join(old: Mention, new: Mention) -> bool:
     apart = min(new.words[0], default=0) > max(old.words[-1], default=0) + 1
     if apart and {"weekday", "day_shift"} <= slots:  # "today I book the flight for Friday"
         return False
-    if apart and "year" in slots and (old.doubtful or new.doubtful):  # "order 2019 is due Friday"
-        return False
+    if "year" in slots and (old.doubtful or new.doubtful) and (apart or "weekday" in slots):
+        return False  # "order 2019 is due Friday"
     return not numbers or slots <= {"hour", "minute", "weekday", "day_shift", "part", "which"}
 
 

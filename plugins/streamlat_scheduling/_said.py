@@ -15,7 +15,7 @@ _GRAINS = (
     ("week", "week_shift", "week_nth", "week_number", "weekend", "section"),
     (
         *("day", "day_nth", "day_shift", "weekday", "weekday_nth", "holiday"),
-        *("which", "ahead", "counted", "onto", "near"),
+        *("which", "ahead", "counted", "onto", "near", "workdays"),
     ),
     ("part",),
     ("hour", "minute", "exact", "instant"),
@@ -38,6 +38,7 @@ _RIVALS = (
     {"instant", "ahead"},
     {"instant", "part"},
     {"day_shift", "near"},
+    *({"workdays", slot} for slot in ("day_shift", "day", "month", "holiday", "ahead", "instant")),
 )
 
 LAST = -1
@@ -70,6 +71,7 @@ class Said:
     counted: bool | None = None  # `ahead` starts at a weekday, and does not pick its week
     onto: int | None = None  # `ahead` goes on until it is this weekday
     near: int | None = None  # days on from the day last spoken of
+    workdays: int | None = None  # days from Monday to Friday, on from today
     part: str | None = None
     hour: int | None = None
     minute: int | None = None

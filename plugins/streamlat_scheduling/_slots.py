@@ -76,6 +76,8 @@ def _place(span: Span, now: datetime, focus: Slot, past: bool) -> Slot:
     if start.instant is not None or (end is not None and end.instant is not None):
         return _instant(span, now, focus)
     today = now.date()
+    if start.near == 0 and focus.first is None and start.hour is not None:
+        start = attrs.evolve(start, near=None)  # "at four that day", with no day to point at
     if span.bound in ("later", "earlier") and focus.first is not None:
         today = focus.first
     dated = _is_dated(start) or (end is not None and _is_dated(end))
@@ -157,6 +159,11 @@ def _days(said: Said, today: date, focus: Slot, past: bool) -> Days | None:
             return None
         day = (focus.first or today) + timedelta(said.near or 0)
         return (monday_of(day), monday_of(day) + timedelta(6)) if said.week else (day, day)
+    if said.weekday is not None and said.near and named == {"weekday", "week", "near"}:
+        day = monday_of(focus.first or today) + timedelta(said.near + said.weekday - 1)
+        return day, day
+    if said.which == "following" and named == {"weekday", "which"} and focus.last is not None:
+        return find_days(attrs.evolve(said, which=None), focus.last)
     said = attrs.evolve(said, near=None, which=None if said.which == "same" else said.which)
     named = said.slots().keys()
     if focus.first is None or focus.last is None or past:

@@ -39,7 +39,8 @@ def spans_of(term: Term) -> list[Span]:
         spans = _sharing(spans + others)
     for modifier in under(term, "mod"):
         further = spans_of(modifier)
-        spans = _beside(term, modifier, further) or combine_all(spans, further) or spans + further
+        counted = _beside(term, modifier, further) or _same_day(term, modifier)
+        spans = counted or combine_all(spans, further) or spans + further
     return spans[:_MOST_ALTERNATIVES]
 
 
@@ -66,6 +67,20 @@ def _beside(term: Term, when: Term, anchors: list[Span]) -> list[Span] | None:
         case _:
             return None
     return [Span(said)]
+
+
+def _same_day(day: Term, when: Term) -> list[Span] | None:
+    """The time of "this day last year" or "the same day next week", if it is such a one."""
+    which, period = atom(day, "which") or atom(day, "det"), when.get("time")
+    if atom(day, "unit") != "day" or which not in ("this", "that", "same"):
+        return None
+    if not isinstance(period, Term) or atom(period, "unit") not in ("week", "month", "year"):
+        return None
+    if "several" in period or not (shift := SHIFTS.get(atom(period, "which") or "")):
+        return None
+    further = _inside(period, "mod")
+    spans = [Span(_moved(Said(), period, shift), bound=None if which == "this" else "later")]
+    return combine_all(spans, further) or spans
 
 
 def _sharing(spans: list[Span]) -> list[Span]:
@@ -126,6 +141,8 @@ def _upper(duration: Term) -> Term | None:
 
 
 def _moved(said: Said, duration: Term, sign: int) -> Said:
+    if atom(duration, "unit") == "workday":
+        return attrs.evolve(said, workdays=sign * int(_amount(duration.get("count"))))
     months, seconds = _length(duration)
     to_the_minute = "plus" in duration and seconds % _DAY_SECONDS and not months
     if atom(duration, "unit") not in _SECONDS and not (to_the_minute and not said.slots()):

@@ -52,6 +52,29 @@ def starts():
         ("we met this past Monday", "2027-03-01"),
         ("we met a couple of days ago", "2027-03-01"),
         ("are you busy now", "2027-03-03T08:00"),
+        ("we leave at 5ish", "17:00"),
+        ("we leave at 7.30a.m.", "07:30"),
+        ("we leave at 7,30 pm", "19:30"),
+        ("we leave at 6a", "06:00"),
+        ("we leave at oh six forty", "06:40"),
+        ("we leave at 4 in the a.m.", "04:00"),
+        ("we leave at four that day", "16:00"),
+        ("we leave on 3. Nov", "2027-11-03"),
+        ("we leave 20 next month", "2027-04-20"),
+        ("we leave in 2h30m", "2027-03-03T10:30"),
+        ("we leave in a quarter hour", "2027-03-03T08:15"),
+        ("we leave in 3 business days", "2027-03-08"),
+        ("we leave on the next working day", "2027-03-04"),
+        ("we leave two Sundays from now", "2027-03-14"),
+        ("we leave on Thursday of the following week", "2027-03-11"),
+        ("we leave in the evening of next Friday at 7", "2027-03-12T19:00"),
+        ("we leave one day after Easter", "2027-03-29"),
+        ("we left 3 Mondays ago", "2027-02-15"),
+        ("what happened on this day last year", "2026-03-03"),
+        ("how about 15 minutes later", "2027-03-03T08:15"),
+        ("set an alarm for 9", "09:00"),
+        ("I need it by EOD Friday", "2027-03-05"),
+        ("sales were 1200 on Monday", "2027-03-01"),
         ("it was $9 June 4", "2026-06-04"),
     ],
 )
@@ -63,6 +86,8 @@ def test_shorthand_is_read(starts, text, start):
     "text",
     [
         "seat 7a",
+        "a table for 4",
+        "the price rose by 5%",
         "it depends on 3 things",
         "it costs 4.22 dollars",
         "now when do we meet",
@@ -84,3 +109,14 @@ def test_other_digits_are_no_time(starts, text):
 )
 def test_stretches_are_read(english, text, start, end):
     assert [(time.start, time.end) for time in english.translate(text).times] == [(start, end)]
+
+
+@pytest.mark.parametrize("today", ["2027-03-05", "2027-03-06", "2027-03-07"])
+def test_working_days_skip_the_weekend(english, today):
+    (time,) = english.translate("it comes in six working days", now=f"{today}T08:00").times
+    assert time.start == "2027-03-15"
+
+
+def test_a_weekday_after_that_follows_the_day_before_it(starts):
+    said = "I am away on June 9. How about the Monday after that?"
+    assert starts(said) == ["2027-06-09", "2027-06-14"]
