@@ -7,9 +7,10 @@ from typing import Annotated
 
 import typer
 
-from .._errors import GrammarError
+from .._errors import GrammarError, UsageError
 from ..packs._check import Finding, check_pack
 from ..packs._pack import read_pack
+from ..runtime._pipeline import Pipeline
 from ._app import make_app
 from ._examples import failures, trials_of
 from ._output import say
@@ -44,6 +45,11 @@ def check(
     loaded = read_pack(pack, lambda error: report(Finding(error)))
     for finding in check_pack(loaded):
         report(finding)
+    try:
+        Pipeline(loaded.stages)
+    except UsageError as refusal:
+        report(Finding(loaded._compiler.manifest.error("stages", str(refusal))))
+        examples = False  # each would fail for this one reason
     trials = [t for t in trials_of(loaded) if examples and wanted(t.example.place.file)]
     for error in failures(loaded, trials):
         report(Finding(error))

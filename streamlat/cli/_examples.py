@@ -73,7 +73,13 @@ def _mistranslated(interpreter: Interpreter, example: Example) -> str | None:
         whole = all(fragment.by not in ("word", "copy") for fragment in result.fragments)
         return None if whole else f"is translated word by word, as {result.translation!r}"
     if _bare(result.translation) != _bare(example.translation):
-        return f"gives {result.translation!r}, not {example.translation!r}"
+        wrong = f"gives {result.translation!r}, not {example.translation!r}"
+        if result.unknown:
+            return f"{wrong}; the lexicon lacks {result.unknown[0]!r}"
+        if len(result.fragments) > 1:
+            parts = " | ".join(fragment.source for fragment in result.fragments)
+            return f"{wrong}; it is translated in parts, as {parts!r}: see `streamlat explain`"
+        return wrong
     return None
 
 
@@ -105,7 +111,20 @@ def _unparsed(language: Language, text: str, rule: Rule, grammar: str) -> str | 
             return None
         # Clauses are made of phrases alone, and repairs of anything.
         leaves = [*terminals, *goals] if name == "phrases" else [*lexical, *leaves, *goals]
-    return "has no parse that covers it" if applies else f"does not use the rule {rule.name}"
+    reason = "has no parse that covers it" if applies else f"does not use the rule {rule.name}"
+    unread = [word for word, use in zip(words, other_uses(language, words), strict=True) if not use]
+    lacking = [word for word in unread if all(r.guessed for r in language.readings(word))]
+    return f"{reason}; the lexicon lacks {lacking[0]!r}" if lacking else reason
+
+
+def other_uses(language: Language, words: list[str]) -> list[str]:
+    """What each word is to the grammars apart from its own readings, if anything."""
+    terminals = {word for name in ANALYSIS[1:] for word in language.grammar(name).terminals}
+    uses = ["a terminal" * (language.key(word) in terminals) for word in words]
+    for start, end, _, _ in _leaves(language, words):
+        if end - start > 1:
+            uses[start:end] = ["in an idiom"] * (end - start)
+    return uses
 
 
 def _leaves(language: Language, words: list[str]) -> Iterator[_Span]:

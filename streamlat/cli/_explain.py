@@ -66,16 +66,19 @@ def _word(language: Language, written: str) -> None:
 def _text(pack: Pack, text: str) -> None:
     import anyio
 
+    from ._examples import other_uses
+
     translation, fragments = anyio.run(_translate, pack, text)
     _row("text", text)
-    for word in (w for token in pack.source.tokens(text) for w in pack.source.split(token.text)):
+    words = [word for token in pack.source.tokens(text) for word in pack.source.split(token.text)]
+    for word, use in zip(words, other_uses(pack.source, words), strict=True):
         found = dict.fromkeys(
             " ".join([r.category.type, *([r.meaning._head()] if r.meaning else [])])
             + " (guessed)" * r.guessed
             for r in pack.source.readings(word)
         )
         more = f", and {len(found) - _MOST_SHOWN} more" * (len(found) > _MOST_SHOWN)
-        _row(f"  {word}", (", ".join(list(found)[:_MOST_SHOWN]) or "no reading") + more)
+        _row(f"  {word}", (", ".join(list(found)[:_MOST_SHOWN]) or use or "no reading") + more)
     for edge in fragments:
         value = edge.value
         if not hasattr(value, "term"):  # a pack's own stages may write other values

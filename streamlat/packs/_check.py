@@ -13,6 +13,7 @@ from ..grammar import Rule
 from ..meaning import Pattern, Template, Term
 from ..meaning._inspection import can_match, parts_of, types_in, words_in
 from ._generator import LITERAL
+from ._inflection import Form
 from ._language import Language
 from ._manifest import GRAMMARS
 from ._pack import Pack
@@ -55,14 +56,20 @@ def check_pack(pack: Pack) -> Iterator[Finding]:
         for pattern in patterns:
             if not manifest.matches(pattern):
                 yield Finding(manifest.error(pattern, f"no file matches {pattern!r}"), False)
+    for code, key in ((manifest.source, "phrases"), (manifest.target, "generation")):
+        if not manifest.patterns[code, key]:
+            message = f"{code} has no `{key}` grammar, so all is translated word by word"
+            yield Finding(manifest.error(f"languages.{code}", message), False)
     for language in (pack.source, pack.target):
         language.ngram  # noqa: B018 - loading it reports the faults of its corpus
         for name in GRAMMARS:
             language.grammar(name)
         categories = _Categories()
         yield from _words(language, categories)
+        yield from _unread_stems(language)
         yield from _generation(language, categories)
         yield from _analysis(language, categories)
+        yield from _withheld(language, categories)
     yield from _transfer(pack)
 
 
@@ -103,6 +110,30 @@ def _words(language: Language, categories: _Categories) -> Iterator[Finding]:
             yield Finding(error)
 
 
+def _unread_stems(language: Language) -> Iterator[Finding]:
+    """Any name=value is a stem, so a misspelt one would leave the word regular in silence."""
+    lexicon = language._lexicon
+    read: set[str] = set()
+    for paradigm in lexicon.morphology.inflection.paradigms.values():
+        read.update(*(_stems_in(form) for forms in paradigm.stems.values() for form in forms))
+        for cell in paradigm.cells:
+            read.update(cell.needs, dict(cell.description.conditions), *map(_stems_in, cell.forms))
+    told = set()
+    for entry in lexicon.entries:
+        for name, _ in entry.description.stems:
+            if name not in read and name not in told:
+                told.add(name)
+                message = f"no paradigm of {language.code} reads the stem {name!r}"
+                yield Finding(entry.error(f"{message}; {suggest(name, read)}"), False)
+
+
+def _stems_in(form: Form) -> Iterator[str]:
+    for sort, name, argument in itertools.chain(*form):
+        if sort in ("stem", "optional"):
+            yield name
+        yield from _stems_in(argument)
+
+
 def _unknown_types(language: Language, names: Iterable[str]) -> Iterator[str]:
     for name in names:
         if name not in language.types:
@@ -117,6 +148,23 @@ def _analysis(language: Language, categories: _Categories) -> Iterator[Finding]:
         for rule, (template, patterns, _) in compositions.items():
             if template is not None:
                 yield from _braces(language, rule, patterns, [template])
+
+
+def _withheld(language: Language, categories: _Categories) -> Iterator[Finding]:
+    """The clause grammar sees of the words and phrases only the goals of the phrase grammar."""
+    phrases, clauses = language.grammar("phrases"), language.grammar("clauses")
+    if not phrases.goals:
+        return
+    mothers = (rule.mother for rule in (*clauses.rules, *language.grammar("repair").rules))
+    handed = _Categories([*phrases.goals, *phrases.skips, *mothers])
+    for rule in clauses.rules:
+        for category in (daughter.category for daughter in rule.daughters):
+            if category is not None and not handed.offer(category) and categories.offer(category):
+                message = (
+                    f"the rule {rule.name} never gets its {category.type}; "
+                    "add that to the `goal` of the phrase grammar"
+                )
+                yield Finding(rule.place.error(message), False)
 
 
 def _generation(language: Language, words: _Categories) -> Iterator[Finding]:

@@ -1,6 +1,7 @@
 import pytest
 
 from streamlat.cli import main
+from streamlat.packs import load_pack
 
 
 def test_a_sound_pack_passes(folder, capsys):
@@ -63,6 +64,38 @@ def test_a_warning_is_no_fault(folder, append, capsys):
     append("toy.transfer", "rule r: verb.warten(..?rest) => verb.wait.")
     assert main(["check", str(folder), "--no-examples"]) == 0
     assert "warning: the rule r drops ?rest" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "status", "message"),
+    [
+        ("nouns.words", "=mice", "=mice plurl=-", 0, "stem 'plurl'; did you mean 'plural'"),
+        ("de-phrases.rules", "v, adv,", "v,", 0, "statement never gets its adv; add that to"),
+        ("pack.toml", 'generation = ["en.rules"]', 'types = ["en.rules"]', 1, "no `generation`"),
+        ("pack.toml", '"generate"', '"generat"', 1, "pack.toml:6: there is no stage named"),
+        ("de-phrases.rules", "zwei Katzen", "zwei Xyz", 1, "the lexicon lacks 'Xyz'"),
+        ("de-clauses.rules", '= "the dog', '= "a dog', 1, "not 'a dog seeks the cat'\n"),
+    ],
+)
+def test_a_slip_is_told_once_with_its_cause(folder, capsys, file, old, new, status, message):
+    (folder / file).write_text((folder / file).read_text("utf-8").replace(old, new), "utf-8")
+    assert main(["check", str(folder)]) == status
+    assert capsys.readouterr().out.count(message) == 1
+
+
+def test_a_mistranslated_example_says_where_it_fell_apart(folder, append, capsys):
+    append("toy.transfer", 'rule r: a => b example "die Maus die Eule" = "both".')
+    assert main(["check", str(folder)]) == 1
+    assert "in parts, as 'die Maus | die Eule'" in capsys.readouterr().out
+
+
+def test_a_new_pack_copies_an_unknown_noun_and_explains_an_idiom(tmp_path, capsys):
+    main(["new", "pack", pack := str(tmp_path / "cafe")])
+    main(["explain", "--pack", pack, "--text", "quiero una paella"])
+    assert "I want a paella." in capsys.readouterr().out
+    assert load_pack(pack).source.ngram.order == 3
+    main(["explain", "--pack", pack, "--text", "por favor"])
+    assert "no reading" not in capsys.readouterr().out
 
 
 def test_explain_shows_each_step(folder, capsys):
