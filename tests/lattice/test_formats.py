@@ -1,6 +1,7 @@
 import gzip
 import io
 import itertools
+import json
 import re
 import tomllib
 import unicodedata
@@ -103,6 +104,25 @@ def test_ctm_of_numbers_is_not_taken_for_verbmobil():
     assert best_path(load(b"4074 1 0.10 0.30 12 1")[0]).text == "12"
 
 
+def test_json_may_be_indented():
+    lines = SAMPLES["json"]["text"].splitlines()
+    indented = "\n".join(json.dumps(json.loads(line), indent=2) for line in lines * 2)
+    expected = [(id, pytest.approx(strings)) for id, strings in SAMPLES["json"]["expected"]] * 2
+    graphs = load(indented.encode())
+    assert [(g.id, {p.text: p.cost for p in n_best(g, 9)}) for g in graphs] == expected
+
+
+@pytest.mark.parametrize("save", SAVED.values(), ids=SAVED)
+def test_a_symbol_table_is_read_however_it_was_saved(save, tmp_path):
+    (table := tmp_path / "words.txt").write_bytes(save("<eps> 0\n\nspät\t1\nAbend 2\n"))
+    (graph,) = read(io.BytesIO(b"u\n0 1 1 1,1,\n1 2 2 1,1,\n2 0,0,\n\n"), symbols=table)
+    assert best_path(graph).text == "spät Abend"
+    table.write_bytes(save("<eps> 0\n1 spät\n"))
+    with pytest.raises(InputError, match="a word and its id") as caught:
+        list(read(io.BytesIO(b""), symbols=table))
+    assert caught.value.line == 2
+
+
 def test_an_archive_is_streamed():
     class Endless(io.RawIOBase):
         def read(self, size):
@@ -128,6 +148,7 @@ def test_a_file_may_be_written_over_while_it_is_read(tmp_path):
         ("slf-links", "S=2 E=3", "S=2 E=0", 12, "cycle"),
         ("slf-links", "a=-6", "a=-6,5", 11, "decimal comma"),
         ("slf-links", "a=-6", "a=nan", 11, "finite"),
+        ("slf-nodes", "I=3 ", "I=0 ", 5, "node 0 is defined twice"),
         ("verbmobil", "END_LATTICE\n", "", 5, "cut off"),
         ("kaldi-plain", "\n3\n", "\n", 4, "no final state"),
         ("kaldi-plain", "44 2", "44 7", 2, "no id 7"),

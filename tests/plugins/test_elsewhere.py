@@ -189,6 +189,17 @@ def test_a_wrong_address_to_listen_at_is_refused(url, message):
         Pipeline([listening(url, "copy")])
 
 
+def test_a_class_runs_in_a_process_if_that_can_import_it(stages):
+    class Local(Stage):
+        pass
+
+    (node,) = Pipeline([f"{stages}:Copy"])._nodes.values()
+    far = interpreter(StageSpec(node.kind, run="process"))
+    assert values(far.translate("a b"), "copy") == ["A", "B"]
+    with pytest.raises(UsageError, match="top level of a file"):
+        interpreter(StageSpec(Local, run="process"))
+
+
 def test_a_process_that_dies_hangs_or_raises_is_named_and_replaced(stages):
     far = interpreter(StageSpec(f"{stages}:Frail", run="process"))
     (first,) = values(far.translate("a"), "frail")

@@ -43,6 +43,15 @@ def test_a_broken_stage_gets_a_message_and_the_others_are_listed(
     assert cli("translate", "--text", "ja")[:2] == (0, "Yes.\n")
 
 
+def test_plugins_of_every_kind_are_listed_for_people(cli):
+    status, out, _ = cli("plugins")
+    rows = {tuple(row[:2]): row[3:] for row in map(str.split, out.splitlines())}
+    assert status == 0
+    assert rows["pack", "en-de"] == ["en", "->", "de"]
+    assert rows["stage", "generate"][-2:] == ["->", "translations"]
+    assert {("format", "slf"), ("dialect", "vosk"), ("recognizer", "whisper")} <= rows.keys()
+
+
 @pytest.mark.parametrize(
     ("stage", "message"),
     [

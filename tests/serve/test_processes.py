@@ -79,6 +79,24 @@ async def test_a_crashed_worker_is_replaced_and_none_outlives_the_server(launch,
     child.communicate(timeout=30)  # its pipes end only when the workers have
 
 
+def test_tls_and_a_token_from_files(launch, folder, certificate, capsys):
+    (cert, key), token = map(str, certificate), folder / "token"
+    token.write_text("open sesame\r\n", encoding="utf-8-sig")
+    options = ["--cert", cert, "--key", key, "--token-file", token]
+    _, (url,) = launch("wss://127.0.0.1:0", options=options)
+    send = ["send", url, "--text", "danke", "--speed", "0"]
+    assert main([*send, "--ca", cert, "--token-file", str(token)]) == 0
+    assert "Thank" in capsys.readouterr().out
+    for wrong, cause in [
+        (["--ca", cert], "token"),
+        (["--token-file", str(token)], "certificate"),
+        (["--ca", key], "certificates in PEM"),
+        (["--token-file", str(folder / "none")], "the token file"),
+    ]:
+        assert main([*send, *wrong]) != 0
+        assert cause in capsys.readouterr().err
+
+
 async def test_behind_nginx(serve, folder, certificate, fetch):
     if not (nginx := shutil.which("nginx", path=f"{os.environ['PATH']}:/usr/sbin")):
         pytest.skip("nginx is not installed")
