@@ -148,7 +148,8 @@ def _noticed(memory: Memory, slot: Slot, free: bool) -> Memory:
     if not free and slot.start is None and slot.part is None and slot.first == slot.last:
         # A whole day that is out lends its month and week, but no clock time falls on it.
         return attrs.evolve(memory, focus=attrs.evolve(slot, vague=True))
-    return attrs.evolve(memory, focus=slot)
+    # After "not in the morning", two o'clock is not in the morning.
+    return attrs.evolve(memory, focus=slot if free else attrs.evolve(slot, part=None))
 
 
 def _answered(memory: Memory, move: Move, slots: list[tuple[Slot, bool]]) -> Memory:
