@@ -15,8 +15,9 @@ from . import _options as o
 from ._app import make_app, with_groups
 from ._eval_cases import Case, read_cases
 from ._eval_scores import Scores
-from ._jobs import Job, Workers, with_progress
+from ._jobs import Job, Workers
 from ._output import complain, say, say_json
+from ._progress import with_progress
 from ._tune import fit
 
 app = make_app()

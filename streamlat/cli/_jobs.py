@@ -5,28 +5,24 @@ from __future__ import annotations
 import contextlib
 import functools
 import os
-import signal
-import sys
+import re
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future
+from concurrent.futures import BrokenExecutor, Future
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import attrs
 
 from .._errors import GrammarError, InputError, StreamlatError, UsageError
 from ..packs._options import split_options
-from ._collector import calm_the_collector
+from ..session._interpreter import Interpreter, Now, Source, opened
+from . import _pools
 from ._options import interpreter_of
-from ._progress import progress_bar
 
 if TYPE_CHECKING:
-    from concurrent.futures import ProcessPoolExecutor
-
-    from ..lattice import Lattice
     from ..runtime._weights import Weights
-    from ..session._interpreter import Interpreter
     from ..session._result import Result
 
 T = TypeVar("T")
@@ -42,9 +38,9 @@ _ONE_AT_A_TIME = threading.Lock()
 class Job(NamedTuple):
     """An utterance to translate. One that only this process can read brings its own `work`."""
 
-    content: str | Lattice | os.PathLike[str]
+    content: Source
     id: str
-    now: str | None
+    now: Now
     work: Callable[[], Result] | None = None
 
 
@@ -56,7 +52,7 @@ class Workers:
             raise UsageError(
                 f"--jobs takes 1 to {MAX_JOBS} processes, or 0 for all cores, not {jobs}"
             )
-        self._count = jobs or _cores()
+        self._count = jobs or _pools.cores()
         self._cluster = cluster
         self.local = self._count == 1 and cluster is None
         if options.get("dialogue") and not self.local:
@@ -64,10 +60,7 @@ class Workers:
                 raise UsageError("the turns of a --dialogue depend on each other; use --jobs 1")
             self.local, self._count = True, 1
         self.interpreter = interpreter_of(**options)
-        if os.path.isdir(split_options(options["pack"])[0]):  # noqa: PTH112 (never raises)
-            pack = self.interpreter.pack
-            options["pack"] = ",".join([str(pack.folder), *map("=".join, pack.options.items())])
-        self._recipe = tuple(options.items())
+        self._recipe = _portable(options, self.interpreter)
 
     def with_weights(self, weights: Weights) -> Workers:
         return Workers(self._count, self._cluster, **dict(self._recipe) | {"weights": weights})
@@ -81,76 +74,61 @@ class Workers:
     def _spread(self, jobs: Iterator[tuple[T, Job]]) -> Iterator[tuple[T, Result | StreamlatError]]:
         waiting: deque[tuple[T, Job, Future[Result | StreamlatError]]] = deque()
         with contextlib.ExitStack() as pools:
-            pool, room = self._open(pools)
+            pool = self._open(pools)
             while True:
-                while len(waiting) < room and (item := next(jobs, None)):
+                while len(waiting) < _AHEAD * pool.size and (item := next(jobs, None)):
                     waiting.append((*item, self._submit(pool, item[1])))
                 if not waiting:
                     return
                 tag, job, future = waiting.popleft()
-                if isinstance(future.exception(), BrokenExecutor):
+                if pool.is_broken_by(future):
                     # Any waiting job may have killed the pool. Alone, the guilty one shows itself.
                     pools.close()
-                    pool, room = self._open(pools)
+                    pool = self._open(pools)
                     future = self._submit(pool, job)
-                    if isinstance(future.exception(), BrokenExecutor):
+                    if pool.is_broken_by(future):
                         pools.close()
-                        pool, room = self._open(pools)
+                        pool = self._open(pools)
                     for index, (other, lost, outcome) in enumerate(list(waiting)):
-                        if isinstance(outcome.exception(), BrokenExecutor):
+                        if pool.is_broken_by(outcome):
                             waiting[index] = other, lost, self._submit(pool, lost)
                 yield tag, _checked(_outcome(future))
 
-    def _submit(self, pool: Executor, job: Job) -> Future[Result | StreamlatError]:
+    def _submit(self, pool: _pools.Pool, job: Job) -> Future[Result | StreamlatError]:
         done: Future[Result | StreamlatError] = Future()
         try:
             if job.work is None:
-                with _deaf_to_ctrl_c():
-                    return pool.submit(_work, self._recipe, job)
+                if self._cluster is not None:  # its workers need not see this machine's files
+                    job = Job(*opened(job.content, self.interpreter.pack, job.id, job.now))
+                with _pools.deaf_to_ctrl_c():
+                    return pool.executor.submit(_work, self._recipe, job)
             done.set_result(_attempt(self.interpreter, job))
+        except InputError as error:
+            done.set_result(error)
         except BrokenExecutor as error:
             done.set_exception(error)
         return done
 
-    def _open(self, pools: contextlib.ExitStack) -> tuple[Executor, int]:
-        """A pool that lasts until `pools` closes, and how many jobs to hand it at a time."""
-        if self._cluster is not None:
-            client = pools.enter_context(_connect(self._cluster))
-            return client.get_executor(pure=False), _AHEAD * max(4, sum(client.nthreads().values()))
-        import multiprocessing
-        from concurrent.futures import ProcessPoolExecutor
-
-        pool = ProcessPoolExecutor(self._count, multiprocessing.get_context("spawn"), _prepare)
-        pools.push(lambda kind, *_: _end(pool, at_once=kind is not None))
-        return pool, _AHEAD * self._count
+    def _open(self, pools: contextlib.ExitStack) -> _pools.Pool:
+        """A pool that lasts until `pools` closes."""
+        if self._cluster is None:
+            return pools.enter_context(_pools.processes(self._count))
+        return pools.enter_context(_pools.cluster(self._cluster))
 
 
-def with_progress(items: Iterable[T], *, total: int | None = None) -> Iterator[T]:
-    """Count the items on standard error, if that is a terminal and the results go elsewhere."""
-    if not sys.stderr.isatty() or (total is None and sys.stdout.isatty()):
-        yield from items
-        return
-    with progress_bar("Translating", total) as advance:
-        for item in items:
-            yield item
-            advance(1)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise UsageError(
-            "--cluster needs Dask; install streamlat with the extra `cluster`"
-        ) from None
-    try:
-        return Client(address, timeout=10, set_as_default=False)  # type: ignore[no-untyped-call]
-    except (OSError, ValueError) as error:
-        raise UsageError(f"there is no Dask scheduler at {address}: {error}") from None
+def _portable(options: dict[str, Any], interpreter: Interpreter) -> Recipe:
+    """The options as a worker with another working folder can follow them."""
+    changed: dict[str, Any] = {"weights": interpreter.weights}
+    if os.path.isdir(split_options(options["pack"])[0]):  # noqa: PTH112 (never raises)
+        pack = interpreter.pack
+        changed["pack"] = ",".join([str(pack.folder), *map("=".join, pack.options.items())])
+    if options["pipeline"] is not None:
+        changed["pipeline"] = str(Path(options["pipeline"]).absolute())
+    changed["stages"] = tuple(
+        re.sub(r"^[^,]+\.py(?=:)", lambda file: str(Path(file[0]).absolute()), stage)
+        for stage in options["stages"]
+    )
+    return tuple((options | changed).items())
 
 
 def _outcome(future: Future[Result | StreamlatError]) -> Result | StreamlatError:
@@ -175,39 +153,6 @@ def _attempt(interpreter: Interpreter, job: Job) -> Result | StreamlatError:
         return interpreter.translate(job.content, id=job.id, now=job.now)
     except StreamlatError as error:
         return error.__cause__ if isinstance(error.__cause__, GrammarError) else error
-
-
-def _end(pool: ProcessPoolExecutor, *, at_once: bool) -> None:
-    if at_once:  # nobody wants what the workers have in hand, and it may take minutes
-        for process in list(pool._processes.values()):  # `kill_workers`, before Python 3.14
-            process.kill()
-    pool.shutdown(cancel_futures=True)
-
-
-@contextlib.contextmanager
-def _deaf_to_ctrl_c() -> Iterator[None]:
-    """A worker that starts in the block inherits the mask. Ctrl-C is its parent's to handle."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
-def _prepare() -> None:
-    import multiprocessing
-
-    def follow_the_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=follow_the_parent, daemon=True).start()
-    calm_the_collector()
 
 
 @functools.lru_cache(maxsize=4)

@@ -5,11 +5,13 @@ from __future__ import annotations
 import contextlib
 import functools
 import sys
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING, TypeVar
 
 if TYPE_CHECKING:
     from rich.progress import Progress
+
+T = TypeVar("T")
 
 
 @functools.cache
@@ -35,3 +37,14 @@ def progress_bar(title: str, total: float | None) -> Iterator[Callable[[float], 
         bars.remove_task(task)
         if not bars.task_ids:
             bars.stop()
+
+
+def with_progress(items: Iterable[T], *, total: int | None = None) -> Iterator[T]:
+    """Count the items on standard error, if that is a terminal and the results go elsewhere."""
+    if not sys.stderr.isatty() or (total is None and sys.stdout.isatty()):
+        yield from items
+        return
+    with progress_bar("Translating", total) as advance:
+        for item in items:
+            yield item
+            advance(1)

@@ -15,8 +15,9 @@ from ..session._settings import stated_moment
 from . import _options as o
 from . import _sound as a
 from ._app import make_app, with_groups
-from ._jobs import Job, Workers, with_progress
+from ._jobs import Job, Workers
 from ._output import say, say_json
+from ._progress import with_progress
 from ._sources import Inputs, Sources
 from ._tracing import TraceOption, tracing
 

@@ -64,7 +64,7 @@ def read_inputs(
     needs_words: bool = True,
     hearing: Hearing | None = None,
 ) -> Iterator[Input | InputError]:
-    """Each utterance in order, or the error in its place. `text` comes first.
+    """Each utterance in order, or the error in its place. `text` is `--text`, and comes first.
 
     `format` is a lattice format's name, `text`, `jsonl`, `messages` or `audio`. With
     `needs_words`, word ids that no symbol table names are an error. Without `hearing`, so is audio.
@@ -107,7 +107,7 @@ def read_inputs(
                 cause = error.message.partition(";")[0]
                 yield Skipped(f"skipped: {cause}", file=error.file) if in_folder else error
             except InputError as error:
-                if name != "-" and not os.path.lexists(name):
+                if text is not None and name != "-" and not os.path.lexists(name):
                     error = InputError(
                         f"{error.message}, or give a sentence with --text", file=name
                     )

@@ -135,7 +135,7 @@ class Interpreter:
 
     async def atranslate(self, source: Source, *, id: str | None = None, now: Now = None) -> Result:
         """`translate`, for a program that has an event loop."""
-        content, id, now = _opened(source, self.pack, id, now)
+        content, id, now = opened(source, self.pack, id, now)
         async with self.utterance(id=id, now=now, partials=False) as utterance:
             return await utterance._whole(content)
 
@@ -153,7 +153,7 @@ class Interpreter:
         With a `VirtualClock`, playback at any speed is exact and takes no waiting.
         """
         pacer = Pacer(speed, clock)
-        content, id, now = _opened(source, self.pack, id, now)
+        content, id, now = opened(source, self.pack, id, now)
         async with self.utterance(id=id, now=now) as utterance:
             async for message in utterance._stepwise(content, pacer):
                 yield message
@@ -183,7 +183,7 @@ def _expect(name: str, given: object, kind: type, wanted: str) -> None:
         raise UsageError(f"`{name}` takes {wanted}, not {given!r:.60}")
 
 
-def _opened(source: Source, pack: Pack, id: str | None, now: Now) -> tuple[Content, str, Now]:
+def opened(source: Source, pack: Pack, id: str | None, now: Now) -> tuple[Content, str, Now]:
     """The content of a source, with the id and the reference time that hold for it."""
     if not isinstance(source, os.PathLike):
         own = source.id if isinstance(source, Lattice) else "text"

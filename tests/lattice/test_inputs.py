@@ -114,6 +114,6 @@ def test_a_bad_json_line_costs_only_itself(items):
 def test_a_folder_is_read_in_natural_order_without_its_tables(tmp_path):
     for name, text in {"u10.txt": "b", "u2.txt": "a", ".x": "c", "words.txt": "<eps> 0"}.items():
         (tmp_path / name).write_text(text)
-    first, second, table, missing = read_inputs([tmp_path, tmp_path / "gone"])
+    first, second, table, missing = read_inputs([tmp_path, tmp_path / "gone"], text=[])
     assert (first.id, second.id, type(table)) == ("u2", "u10", Skipped)
     assert "no such file; check its name, or give a sentence with --text" in str(missing)
