@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import importlib
-import io
 import sys
 from collections.abc import Sequence
 
@@ -11,6 +10,7 @@ from .._errors import UsageError
 from .._registry import suggest
 from ._collector import calm_the_collector
 from ._ending import ending_cleanly
+from ._output import choose_encodings
 
 # The command NAME is the typer `app` of the module `_NAME`.
 COMMANDS = {
@@ -70,7 +70,5 @@ def _run(args: Sequence[str]) -> int:
 def main(args: Sequence[str] | None = None) -> int:
     """Run a command line. Returns 0, 1 if an input failed, or 2 for a wrong call."""
     calm_the_collector()
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    choose_encodings()
     return ending_cleanly(lambda: _run(sys.argv[1:] if args is None else args))

@@ -2,11 +2,21 @@
 
 from __future__ import annotations
 
+import io
 import json
+import os
 import re
 import sys
 
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def choose_encodings() -> None:
+    """A file or a pipe gets UTF-8, whatever the locale. What a terminal lacks is spelt out."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            settled = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding=None if settled else "utf-8", errors="backslashreplace")
 
 
 def printable(text: str) -> str:
@@ -21,7 +31,8 @@ def say(text: str) -> None:
 
 def say_json(record: object) -> None:
     """Print a result for programs, on one line."""
-    say(json.dumps(record, ensure_ascii=False, allow_nan=False))
+    narrow = not (getattr(sys.stdout, "encoding", None) or "utf").lower().startswith("utf")
+    say(json.dumps(record, ensure_ascii=narrow, allow_nan=False))
 
 
 def complain(error: object) -> None:

@@ -1,7 +1,10 @@
 """Words and ids that hold control characters or markup steer no terminal, drawing or calendar."""
 
 import json
+import os
 import re
+import shutil
+import subprocess
 import sys
 from xml.etree import ElementTree
 
@@ -54,6 +57,41 @@ def test_in_a_drawing(inputs, capsys):
         *("svg", "title", "rect", "text", "g", "path")
     }
     assert "".join(drawing.itertext()).count("</text></script><b>[bold]&amp;") == 3
+
+
+def test_in_graphviz(inputs, capsys):
+    if not shutil.which("dot"):
+        pytest.skip("Graphviz is not installed")
+    words = ['a"b', "\\N", "\\", "x<y>", "&amp;", "früh"]
+    assert main(["lattice", "draw", "--to", "dot", "--text", " ".join(words), "lattice"]) == 0
+    done = subprocess.run(
+        ["dot", "-Tsvg"], input=capsys.readouterr().out.encode(), capture_output=True, check=True
+    )
+    plain, timed = (
+        [node.text for node in ElementTree.fromstring(svg).findall(".//{*}text")]
+        for svg in re.findall(b"(?s)<svg.*?</svg>", done.stdout)
+    )
+    assert {f"{word} 0" for word in words} <= set(plain)
+    assert {"0 s", "0.1 s", "x 99"} <= set(timed)
+    assert not done.stderr
+
+
+@pytest.mark.parametrize(
+    ("setting", "command", "wanted"),
+    [
+        ({}, "convert --to slf", "W=früh"),
+        ({}, "best --json", '"früh"'),
+        ({"PYTHONIOENCODING": "ascii"}, "best --json", r'"fr\u00fch"'),
+    ],
+)
+def test_in_a_locale_without_umlauts(setting, command, wanted):
+    locale = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "PYTHONIOENCODING": ""}
+    out = subprocess.check_output(
+        [sys.executable, "-m", "streamlat", "lattice", *command.split(), "-"],
+        input="früh".encode(),
+        env=os.environ | locale | setting,
+    )
+    assert wanted in out.decode()
 
 
 def test_in_a_calendar(tmp_path):
