@@ -15,6 +15,7 @@ from ._choice import Chooser
 from ._compiler import Compiler
 from ._generator import Generator, Texts
 from ._lexicon import Lexicon
+from ._spelling import capitalised
 
 if TYPE_CHECKING:
     from ..lattice import NGramModel
@@ -115,7 +116,7 @@ class Realizer:
                 initial = token[:1] if first.endswith("-") else token[:1].lower()
                 words[-1] = first + initial + token[1:]
             elif token not in (_JOINT, _CAPITAL):
-                words.append(token[:1].upper() + token[1:] if before == _CAPITAL else token)
+                words.append(capitalised(token) if before == _CAPITAL else token)
         return words
 
     def _rerank(self, texts: Texts) -> Texts:

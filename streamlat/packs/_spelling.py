@@ -27,8 +27,12 @@ def plain(text: str) -> str:
 
 
 def capitalised(text: str) -> str:
-    """The text with a capital first letter, unless it starts with an e-mail or web address."""
-    return text if _ADDRESS.match(text) else text[:1].upper() + text[1:]
+    """The text with a capital first letter, unless it starts with an address or a unit as µm."""
+    return (
+        text
+        if text[:1] == "\N{MICRO SIGN}" or _ADDRESS.match(text)
+        else text[:1].upper() + text[1:]
+    )
 
 
 class Spelling:

@@ -94,6 +94,12 @@ def test_in_a_locale_without_umlauts(setting, command, wanted):
     assert wanted in out.decode()
 
 
+@pytest.mark.parametrize("text", ["µm", "es sind 27 µm"])
+def test_micro_does_not_become_mega(text, capsys):
+    assert main(["translate", "--text", text]) == 0
+    assert "µm" in capsys.readouterr().out
+
+
 def test_in_a_calendar(tmp_path):
     icalendar = pytest.importorskip("icalendar")
     (script := tmp_path / "script").write_text("de: Montag um zehn?\nen: yes, fine\n")
