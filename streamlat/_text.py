@@ -129,7 +129,8 @@ def _batches(source: Readable) -> Iterator[list[str]]:
                     yield lines
                     done += len(lines)
     except InputError as error:
-        raise InputError(error.message, file=name_of(source), line=done + 1) from None
+        line = done + (error.line or 1)  # its own counts from the lines that are done
+        raise InputError(error.message, file=name_of(source), line=line) from None
     except FileNotFoundError:
         raise InputError("there is no such file; check its name", file=name_of(source)) from None
     except OSError as error:
@@ -261,7 +262,9 @@ def _whole_lines(blocks: Iterator[bytes]) -> Iterator[bytes]:
         if b"\r" in block:
             block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         if len(block.translate(None, _BINARY)) < len(block):
-            raise InputError("this is binary data; give a lattice or text")
+            first = min(at for byte in _BINARY if (at := block.find(byte)) >= 0)
+            line = block.count(b"\n", 0, first) + 1
+            raise InputError("this is binary data; give a lattice or text", line=line)
         if len(held) + len(block.partition(b"\n")[0]) > MAX_LINE_MB << 20:
             raise InputError(f"the line is longer than the limit of {MAX_LINE_MB} MB; split it")
         lines, found, rest = block.rpartition(b"\n")

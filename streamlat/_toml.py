@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from typing import Any
 
 from ._errors import InputError
@@ -18,6 +19,9 @@ def parse_toml(text: str, file: str) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         cause, _, place = str(error).rpartition(" (at ")
         line = int(found[1]) if (found := re.match(r"line (\d+)", place)) else text.count("\n")
+        written = text.split("\n")[line - 1]
+        if odd := re.search("[\xa0\u2000-\u200b\u2018-\u201e\u202f\u2212\u3000]", written):
+            cause += f"; replace the {unicodedata.name(odd[0]).lower()} by plain ASCII"
         raise InputError(f"this is not TOML: {cause}", file=file, line=line) from None
     except RecursionError:
         raise InputError("this TOML is nested too deeply; flatten it", file=file) from None

@@ -52,6 +52,17 @@ def test_the_limit_on_a_line_is_exact(run):
     assert (code, ":2: the line is longer" in errors) == (1, True)
 
 
+@pytest.mark.parametrize("line", [1, 3, 50_000])
+def test_a_binary_byte_is_reported_on_its_own_line(run, line):
+    code, _, errors = run(["lattice", "best", "FILE"], "\n" * (line - 1) + "  " * 40 + "ja\0\n")
+    assert (code, f":{line}: this is binary data" in errors) == (1, True)
+
+
+def test_tuning_does_not_overwrite_its_set(run):
+    code, _, errors = run(["eval", "FILE", "--tune", "FILE"], '{"text": "ja"}')
+    assert (code, "would overwrite an input" in errors) == (2, True)
+
+
 def test_blank_lines_are_not_held_while_the_format_is_told(tmp_path):
     (file := tmp_path / "in.gz").write_bytes(gzip.compress((b" " * 999 + b"\n") * 50_000 + b"ja"))
     tracemalloc.start()
@@ -73,8 +84,10 @@ def test_blank_lines_are_not_held_while_the_format_is_told(tmp_path):
         ("[" * 5000, "nested too deeply"),
         ("1,5", ":2: this is not TOML"),
         ("[1", ":2: this is not TOML"),
+        ("\xa01", "replace the no-break space by"),
+        ("“x”", "replace the left double quotation mark by"),
     ],
-    ids=range(5),
+    ids=range(7),
 )
 def test_odd_toml_is_refused(run, option, value, said):
     code, _, errors = run(
