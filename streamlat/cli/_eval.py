@@ -16,7 +16,7 @@ from ._app import make_app, with_groups
 from ._eval_cases import Case, read_cases
 from ._eval_scores import Scores
 from ._jobs import Job, Workers
-from ._output import complain, say, say_json
+from ._output import check_target, complain, say, say_json
 from ._progress import with_progress
 from ._tune import fit
 
@@ -62,6 +62,8 @@ def evaluate(
     ] = False,
 ) -> None:
     """Score a pack on a test set, and list its worst cases and unknown words."""
+    if tune is not None:
+        check_target(str(tune), [path], "--tune")
     workers = Workers(jobs, cluster, pack=pack, **setup.options)
     interpreter, scores = workers.interpreter, Scores()
     source, target = interpreter.pack.source.code, interpreter.pack.target.code

@@ -73,15 +73,7 @@ class Lattices(Group):
 
     def each(self, work: Callable[[Lattice], _T]) -> Iterator[_T]:
         """The work's result for each lattice. One that fails is reported and passed over."""
-        for utterance in self._sources:
-            try:
-                result = work(self._prepare(utterance))
-            except UsageError:
-                raise
-            except StreamlatError as error:
-                self._sources.report(utterance, error)
-            else:
-                yield result
+        return self._sources.each(lambda utterance: work(self._prepare(utterance)))
 
     def finish(self) -> None:
         self._sources.finish()

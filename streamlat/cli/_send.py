@@ -12,6 +12,7 @@ import typer
 
 from .._errors import InputError
 from ..feed._inputs import Input
+from ..feed._word import MAX_NAME
 from ..feed.dialects import Guess, Start, Word
 from ..serve import Client, connect
 from ..serve._client import paced_events
@@ -63,7 +64,7 @@ def send(
 def _start(utterance: Input, given: Start) -> Start:
     """What the input says of itself goes before the options."""
     own = utterance.recording.start if utterance.recording else Start()
-    stated = attrs.asdict(attrs.evolve(own, id=utterance.id[:256], now=utterance.now))
+    stated = attrs.asdict(attrs.evolve(own, id=utterance.id[:MAX_NAME], now=utterance.now))
     return attrs.evolve(given, **{key: value for key, value in stated.items() if value is not None})
 
 

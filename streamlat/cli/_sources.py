@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
@@ -16,6 +16,8 @@ from ._output import complain
 
 if TYPE_CHECKING:
     from ..feed._hearing import Hearing
+
+T = TypeVar("T")
 
 _Files = Annotated[
     list[str] | None,
@@ -86,20 +88,23 @@ class Sources:
             message = str(error) if utterance.line else f"{utterance.id}: {error}"
             complain(InputError(message, file=utterance.file, line=utterance.line))
 
+    def each(self, work: Callable[[Input], T]) -> Iterator[T]:
+        """The work's result for each utterance. One that fails is reported and passed over."""
+        for utterance in self:
+            try:
+                result = work(utterance)
+            except UsageError:
+                raise
+            except StreamlatError as error:
+                self.report(utterance, error)
+            else:
+                yield result
+
     def run(self, work: Callable[[Input], object]) -> None:
         """Do the work on each utterance, whichever of them fail, and `finish`."""
-        for utterance in self:
-            self.attempt(utterance, partial(work, utterance))
+        for _ in self.each(work):
+            pass
         self.finish()
-
-    def attempt(self, utterance: Input, work: Callable[[], object]) -> None:
-        """Do the work on one utterance, and report it if that fails."""
-        try:
-            work()
-        except UsageError:
-            raise
-        except StreamlatError as error:
-            self.report(utterance, error)
 
     def finish(self) -> None:
         """End the command with exit code 1 if any input failed."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -12,6 +11,7 @@ import typer
 from .._errors import UsageError
 from .._writing import writing
 from ._display import display
+from ._output import check_target
 
 if TYPE_CHECKING:
     from ..session._interpreter import Interpreter
@@ -20,16 +20,6 @@ TraceOption = Annotated[
     str | None,
     typer.Option("--trace", metavar="FILE", help="Record the run, for `view` and `play`."),
 ]
-
-
-def check_target(name: str, inputs: Sequence[str] | None, option: str) -> None:
-    """Refuse, before any work, a file that cannot be written or that is one of the inputs."""
-    target = Path(name)
-    with contextlib.suppress(OSError):
-        if target.is_dir() or not target.parent.is_dir():
-            raise UsageError(f"{option} takes a file in a folder that exists, not {name}")
-        if target.exists() and any(Path(i).exists() and target.samefile(i) for i in inputs or ()):
-            raise UsageError(f"{option} {name} would overwrite an input; give another name")
 
 
 @contextlib.contextmanager

@@ -15,6 +15,7 @@ import typer
 
 from .._errors import InputError
 from .._writing import writing
+from ..feed._inputs import Input
 from ..session._playback import outcome
 from ..view import page, read_trace, recording
 from ..view._trace import Record, is_trace
@@ -22,9 +23,8 @@ from ..view._why import PAIRS
 from . import _options as o
 from . import _sound as a
 from ._app import make_app, with_groups
-from ._output import complain, say
+from ._output import check_target, complain, say
 from ._sources import Inputs
-from ._tracing import check_target
 
 app = make_app()
 
@@ -78,14 +78,16 @@ def view(
             recording(interpreter, utterances.append, pairs=pairs),
         ):
             sources = inputs.open(hearing=ear)
-            for utterance in sources:
-                if len(utterances) >= MAX_UTTERANCES:
-                    complain(_TOO_MANY)
-                    sources.failed = True
-                    break
-                report = partial(sources.report, utterance)
-                work = partial(outcome, interpreter, utterance, report, watched=True)
-                sources.attempt(utterance, partial(anyio.run, work))
+
+            def record(utterance: Input) -> bool:
+                if has_room := len(utterances) < MAX_UTTERANCES:
+                    report = partial(sources.report, utterance)
+                    anyio.run(partial(outcome, interpreter, utterance, report, watched=True))
+                return has_room
+
+            if not all(sources.each(record)):
+                complain(_TOO_MANY)
+                failed = True
         failed |= sources.failed
     if utterances:
         _deliver(page(utterances), output)

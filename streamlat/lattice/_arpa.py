@@ -1,4 +1,4 @@
-"""Read a back-off model of any order in the ARPA format, with KenLM's meaning."""
+"""Read and write a back-off model of any order in the ARPA format, with KenLM's meaning."""
 
 from __future__ import annotations
 

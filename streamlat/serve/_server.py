@@ -23,10 +23,9 @@ from ._streams import StreamTransport
 from ._viewing import PAGE, Viewer
 
 if TYPE_CHECKING:
-    from ._web import Page, Web, WebTransport
+    from ._web import Web, WebTransport
 
 DEFAULT_URL = "tcp://127.0.0.1:7700"
-_PROMETHEUS = "text/plain; version=0.0.4; charset=utf-8"
 
 
 class Server:
@@ -72,9 +71,6 @@ class Server:
         self._token = token
         self._tls = tls
         self._origins = origins
-        self._pages: dict[str, Page] = {
-            "/metrics": lambda: (_PROMETHEUS, self._service.metrics.text())
-        }
         self._viewer: Viewer | None = None
         self._listeners: list[Listener] = []
         self._acceptors: list[asyncio.Server] = []
@@ -170,7 +166,6 @@ class Server:
             self._service,
             token=self._token,
             origins=self._origins,
-            pages=self._pages,
             viewer=self._viewer,
             has_room=self._has_room,
             attend=self._attend_web,

@@ -6,7 +6,7 @@ import asyncio
 import logging
 import socket
 import ssl
-from collections.abc import Awaitable, Callable, Collection, Mapping
+from collections.abc import Awaitable, Callable, Collection
 from http import HTTPStatus
 from urllib.parse import urlsplit
 
@@ -21,9 +21,7 @@ from ._service import Service
 from ._sound import Binary
 from ._viewing import EVENTS, PAGE, Viewer, attend_page
 
-Page = Callable[[], tuple[str, str]]
-"""Gives the content type and the text."""
-
+_PROMETHEUS = "text/plain; version=0.0.4; charset=utf-8"
 # The library logs each failed handshake with a traceback, and at its lowest level each message.
 _QUIET = logging.Logger("streamlat.websockets", logging.CRITICAL + 1)
 # Sockets beyond the limit on connections that may be in a handshake or fetching a page.
@@ -76,7 +74,6 @@ class Web:
         *,
         token: str | None,
         origins: Collection[str],
-        pages: Mapping[str, Page],
         viewer: Viewer | None,
         has_room: Callable[[], bool],
         attend: Callable[[WebTransport, bool], Awaitable[None]],
@@ -84,7 +81,6 @@ class Web:
         self._service = service
         self._token = token
         self._origins = {origin.lower().rstrip("/") for origin in origins}
-        self._pages = pages
         self._viewer = viewer
         self._has_room = has_room
         self._attend = attend
@@ -160,7 +156,7 @@ class Web:
             text = "pages of this origin may not connect; name it with --allow-origin"
             return refuse("origin", HTTPStatus.FORBIDDEN, text)
         if self._viewer is not None and path == PAGE and not upgrade:
-            return _page(socket, self._viewer.page)  # it is empty, and asks for the token itself
+            return _page(socket, *self._viewer.page())  # it is empty, and asks for the token
         # A browser cannot set the header on a WebSocket, so it may send the token as a message.
         if not self._bears_token(request) and ("Authorization" in headers or not upgrade):
             return refuse("token", HTTPStatus.UNAUTHORIZED, "the token is missing or wrong")
@@ -169,14 +165,13 @@ class Web:
             return (
                 None if self._has_room() else refuse("limit", HTTPStatus.SERVICE_UNAVAILABLE, text)
             )
-        if path not in self._pages:
-            known = ["/health", *self._pages, *([PAGE] if self._viewer else [])]
+        if path != "/metrics":
+            known = ["/health", "/metrics", *([PAGE] if self._viewer else [])]
             return socket.respond(HTTPStatus.NOT_FOUND, f"try {', '.join(known)}\n")
-        return _page(socket, self._pages[path])
+        return _page(socket, _PROMETHEUS, self._service.metrics.text())
 
 
-def _page(socket: ServerConnection, page: Page) -> Response:
-    kind, text = page()
+def _page(socket: ServerConnection, kind: str, text: str) -> Response:
     response = socket.respond(HTTPStatus.OK, text)
     del response.headers["Content-Type"]
     response.headers["Content-Type"] = kind
