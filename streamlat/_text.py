@@ -264,7 +264,7 @@ def _whole_lines(blocks: Iterator[bytes]) -> Iterator[bytes]:
         if len(block.translate(None, _BINARY)) < len(block):
             first = min(at for byte in _BINARY if (at := block.find(byte)) >= 0)
             line = block.count(b"\n", 0, first) + 1
-            raise InputError("this is binary data; give a lattice or text", line=line)
+            raise InputError("this is binary data; give a text file", line=line)
         if len(held) + len(block.partition(b"\n")[0]) > MAX_LINE_MB << 20:
             raise InputError(f"the line is longer than the limit of {MAX_LINE_MB} MB; split it")
         lines, found, rest = block.rpartition(b"\n")

@@ -28,8 +28,7 @@ def read_source(path: Path) -> Source:
     try:
         text = read_text(path)
     except InputError as error:
-        message = error.message.replace("a lattice or text", "a grammar")
-        raise GrammarError(message, file=error.file, line=error.line) from None
+        raise GrammarError(error.message, file=error.file, line=error.line) from None
     return Source(text, Place(str(path), 1, 1))
 
 
