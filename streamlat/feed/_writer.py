@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import operator
 from collections.abc import Sequence
 
 from ..chart import Advanced, Edge
@@ -38,5 +40,5 @@ class Writer:
 
 def shared(old: Sequence[object], new: Sequence[object]) -> int:
     """How many steps, or words, two readings of an utterance begin with in common."""
-    differing = (i for i, (a, b) in enumerate(zip(old, new, strict=False)) if a != b)
+    differing = itertools.compress(itertools.count(), map(operator.ne, old, new))
     return next(differing, min(len(old), len(new)))

@@ -40,12 +40,30 @@ class Reading(NamedTuple):
     details: dict[str, Any]
 
 
-def read(run: Run, frontier: Mapping[Vertex, float], *, final: bool) -> Reading:
-    pieces = []
-    for edge, value in _values(run, "translations", Translation):
-        if words := edge.words()[value.first : value.last]:
-            pieces.append(Piece(value, words))
-    pieces.sort(key=lambda piece: first_end(piece.words[0]))
+class Reader:
+    """Reads one utterance again and again. Most translations stay, so it keeps their words."""
+
+    def __init__(self) -> None:
+        self._words: dict[Edge, list[Edge]] = {}
+
+    def read(self, run: Run, frontier: Mapping[Vertex, float], *, final: bool) -> Reading:
+        translations, known = _values(run, "translations", Translation), self._words
+        self._words = {edge: known.get(edge) or edge.words() for edge, _ in translations}
+        pieces = [
+            Piece(value, words)
+            for edge, value in translations
+            if (words := self._words[edge][value.first : value.last])
+        ]
+        pieces.sort(key=lambda piece: first_end(piece.words[0]))
+        return _reading(pieces, run, frontier, final)
+
+    def forget(self) -> None:
+        self._words = {}
+
+
+def _reading(
+    pieces: list[Piece], run: Run, frontier: Mapping[Vertex, float], final: bool
+) -> Reading:
     if "translations" in run.outputs:
         words = [word for piece in pieces for word in piece.words]
     else:
@@ -54,7 +72,7 @@ def read(run: Run, frontier: Mapping[Vertex, float], *, final: bool) -> Reading:
     frames = [frame for _, frame in _values(run, "frames", Frame)]
     return Reading(
         pieces,
-        " ".join(str(word.value) for word in words if word.value),
+        " ".join([str(word.value) for word in words if word.value]),
         translation,
         bounds,
         settled,

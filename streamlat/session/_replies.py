@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import deque
 from collections.abc import Iterable
 from typing import Literal
@@ -146,4 +145,4 @@ class Stability:
 
 def bare(text: str) -> list[str]:
     """The words as one would speak them: a new capital or comma takes nothing back."""
-    return re.sub(rf"[{_CLOSING}]+(?= |$)", "", text.lower()).split(" ") if text else []
+    return [word.rstrip(_CLOSING) for word in text.lower().split(" ")] if text else []

@@ -18,9 +18,9 @@ from ..lattice import Lattice
 from ..runtime._context import Context
 from ..runtime._pipeline import FEED
 from ..runtime._run import Run
-from . import _reading
 from ._clock import Pacer
 from ._effort import Effort
+from ._reading import Reader
 from ._replies import Replies
 from ._result import Partial, Result, Stats
 from ._settings import Settings
@@ -55,6 +55,7 @@ class Utterance:
         self._step = Step(0.0, (), {})
         self._edges = 0
         self._effort = Effort(context, settings.deadline)
+        self._reader = Reader()
         self._replies = Replies(context.id, settings.stable)
         self._busy = self._closed = False
 
@@ -110,6 +111,7 @@ class Utterance:
     async def aclose(self) -> None:
         """Abandon the utterance, if it has not ended, and let its stages clean up."""
         self._closed = True
+        self._reader.forget()
         run, self._run = self._run, None
         watchers, self._watchers = self._watchers, []
         try:
@@ -236,7 +238,7 @@ class Utterance:
         if (run := self._run) is None or not self._context.watched:
             return None
         with self._effort.working():
-            reading = _reading.read(run, self._step.frontier, final=False)
+            reading = self._reader.read(run, self._step.frontier, final=False)
         if partial := self._replies.partial(reading, self._step.time):
             async with self._working():
                 await self._reply(run, partial)
@@ -252,7 +254,7 @@ class Utterance:
         self._effort.start_deadline(self._step.time, length)
         run = await self._play(steps, finish=True)
         async with self._working():
-            reading = _reading.read(run, self._step.frontier, final=True)
+            reading = self._reader.read(run, self._step.frontier, final=True)
             stats, layers = self._stats(run, before), self._settings.reported
             result = self._replies.result(reading, self._step.time, run, layers, stats)
             await self._reply(run, result)
