@@ -17,7 +17,7 @@ CUES = frozenset(
         *("greeting", "goodbye", "parting", "thanks", "yes", "no", "regret"),
         *("negation", "harmless", "suits", "free", "clash", "cancel", "busy", "settle"),
         *("suggest", "tentative", "meeting", "arrange", "open", "place", "then"),
-        *("past", "except", "move", "hour", "time"),
+        *("past", "except", "move", "hour", "time", "morning", "evening"),
     }
 )
 

@@ -18,6 +18,7 @@ from ._slots import Slot, place
 from ._spans import Span
 
 _MOST_OFFERS = 8
+_MEAL_HOURS = range(5, 11)
 
 
 @attrs.frozen(kw_only=True)
@@ -68,7 +69,7 @@ def understand(
             for span, said in zip(mention.spans, mention.words, strict=True):
                 if _is_now(span) and (timed or _moves_along(remark, move, said)):
                     continue
-                slot = place(span, now, memory.focus, past="past" in remark.cues)
+                slot = place(_occasion(span, remark), now, memory.focus, past="past" in remark.cues)
                 if slot == Slot() and span.start.slots().keys() <= {"near", "week"}:
                     continue  # "that day", with no day to point at
                 if slots and _restates(slot, said, slots[-1][0], before):
@@ -94,6 +95,14 @@ def understand(
 
 def _is_now(span: Span) -> bool:
     return span.end is None and span.start.slots() == {"instant": 0}
+
+
+def _occasion(span: Span, remark: Remark) -> Span:
+    """Breakfast at seven and dinner at eight. Other hours are too unlike the meal's to be its."""
+    parts, said = remark.cues & {"morning", "evening"}, span.start
+    if len(parts) != 1 or said.part is not None or said.hour not in _MEAL_HOURS:
+        return span
+    return attrs.evolve(span, start=attrs.evolve(said, part=parts.pop()))
 
 
 def _moves_along(remark: Remark, move: Move, words: frozenset[int]) -> bool:
