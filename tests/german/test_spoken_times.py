@@ -17,6 +17,12 @@ def times():
 
 
 CLIPPED = {
+    "ich bin in einer knappen Stunde da": "03-03T09:00",
+    "in der zweiten Aprilhälfte": "04-16/04-30",
+    "ich kann in der ersten Hälfte vom Juni": "06-01/06-15",
+    "ich bin Mitte bis Ende Juni weg": "06-11/06-30",
+    "Urlaub 12.-16.7.": "07-12/07-16",
+    "geschlossen 28.7.-3.8.2027": "07-28/08-03",
     "dritte Aprilwoche wäre gut": "04-12/04-18",
     "November bin ich verreist": "11-01/11-30",
     "mir wäre am liebsten Mitte Oktober": "10-11/10-20",
