@@ -34,6 +34,7 @@ def progress_bar(title: str, total: float | None) -> Iterator[Callable[[float], 
     try:
         yield functools.partial(bars.advance, task)
     finally:
+        bars.refresh()  # a short job may end between two timed ones
         bars.remove_task(task)
         if not bars.task_ids:
             bars.stop()
