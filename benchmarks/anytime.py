@@ -3,6 +3,7 @@
 python benchmarks/anytime.py SET FOLDER PLOT.svg, where SET translates FOLDER's lattices.
 """
 
+import statistics
 import sys
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from _scoring import NOW, cases_of, head, row, scored
 from streamlat import Interpreter
 from streamlat.lattice import read
 
-SHARES = (0.15, 0.25, 0.4, 0.55, 0.75, 1.0, 2.0)
+SHARES = (0.15, 0.25, 0.4, 0.55, 0.75, 1.0, 1.4, 2.0)
 
 
 def plot(points):
@@ -48,15 +49,14 @@ def main(file, folder, picture):
     unhurried = Interpreter(now=NOW)
     cases = cases_of(file, unhurried.pack, folder)
     lattices = [next(read(case.lattice)) for case in cases]
-    for _ in range(2):  # the second pass has warm memos, as the timed ones will
-        usual = [unhurried.translate(lattice).stats.seconds for lattice in lattices]
+    runs = {share: [] for share in SHARES}
+    for lattice in lattices:  # each with all its deadlines, before the machine's speed can change
+        usual = statistics.median(unhurried.translate(lattice).stats.seconds for _ in range(3))
+        for share, results in runs.items():
+            results.append(Interpreter(now=NOW, deadline=share * usual).translate(lattice))
     head("deadline ÷ usual time", "mean ms", "chrF")
     points = []
-    for share in SHARES:
-        results = [
-            Interpreter(now=NOW, deadline=share * seconds).translate(lattice)
-            for lattice, seconds in zip(lattices, usual, strict=True)
-        ]
+    for share, results in runs.items():
         time = 1000 * sum(result.stats.seconds for result in results) / len(results)
         points.append((time, scored(cases, results).summary()["chrf"]))
         row(share, round(time, 1), points[-1][1])

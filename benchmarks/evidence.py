@@ -24,7 +24,7 @@ def variants(stages):
         kept = (name for name in stages if name not in names)
         return Pipeline(StageSpec(name, options=options.get(name, {})) for name in kept)
 
-    bare = without("slips", "joins")
+    bare = without("slips", "joins", "dates")
     deaf = Weights(grammar=1e-6, pause=0)
     yield (
         "acoustics alone",
@@ -34,6 +34,7 @@ def variants(stages):
     yield "+ the recognizer's posteriors", {"pipeline": bare, "weights": attrs.evolve(deaf, beam=1)}
     yield "+ rule costs", {"pipeline": bare, "weights": Weights(pause=0)}
     yield "+ pauses", {"pipeline": bare}
+    yield "+ whether a date exists", {"pipeline": without("slips", "joins")}
     yield "+ slips and joins", {"pipeline": without()}
     yield "+ sequences of predicates: the default", {}
     yield "+ `--with expectations`", {"stages": ["expectations"]}

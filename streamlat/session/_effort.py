@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import math
 from collections.abc import Iterator
 from time import perf_counter
 
@@ -73,9 +72,7 @@ class Effort:
             rate = (now - spent) / (at - then)
             self._rate = (self._rate + rate) / 2 if self._rate else rate
             self._last = (at, now)
-            # One dear step says little while most of the deadline is still there.
-            in_good_time = self._level == 1 and left > 0.8 * (self._deadline or math.inf)
-            if at < length and self._rate and not in_good_time:
+            if at < length and self._rate:
                 self._level *= left / (length - at) / self._rate
                 self._level = max(_LEAST, min(1.0, self._level))
         return self._level
