@@ -58,7 +58,8 @@ def _ignoring_half_made_loops() -> Iterator[None]:
     """Ctrl-C may strike while an event loop is being made, and that one fails as it is freed."""
 
     def hook(unraisable: Any) -> None:
-        if getattr(unraisable.object, "__qualname__", "") != "BaseEventLoop.__del__":
+        trace = unraisable.exc_traceback
+        if trace is None or trace.tb_frame.f_code.co_qualname != "BaseEventLoop.__del__":
             before(unraisable)
 
     before, sys.unraisablehook = sys.unraisablehook, hook

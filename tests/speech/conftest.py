@@ -18,7 +18,7 @@ VOICE = "en_US-ljspeech-medium"
 @pytest.fixture(scope="session")
 def spoken():
     """The samples of a text at 22,050 Hz. The voice's randomness is off."""
-    from piper import SynthesisConfig
+    SynthesisConfig = pytest.importorskip("piper").SynthesisConfig
 
     from streamlat_speech._piper import _voice
 

@@ -25,6 +25,7 @@ def test_a_recording_gives_the_same_results_whole_and_live(run, record):
 
 
 def test_a_spoken_translation_can_be_heard_again(run, tmp_path):
+    pytest.importorskip("piper")
     voice = f"piper,voice=en_US-ljspeech-medium,output={tmp_path / 'out.wav'}"
     assert run("translate", "--text", "wir treffen uns am Donnerstag", "--with", voice)[0] == 0
     _, (heard,), _ = run("translate", tmp_path / "out.wav", "--pack", "en-de")

@@ -83,6 +83,7 @@ def test_no_outlet_gets_one_line(parrot, run, options, remedy):
 
 
 def test_a_missing_voice_or_extra_gets_one_line(run, monkeypatch):
+    pytest.importorskip("piper")
     command = ["translate", "--text", "ja", "--with", "piper,voice=nobody"]
     assert "en_US-ljspeech-medium" in run(*command)[2][0]
     monkeypatch.setitem(sys.modules, "piper", None)

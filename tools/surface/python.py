@@ -115,13 +115,14 @@ def _own(kind, members):
 
 @functools.cache
 def _declared(kind):
-    names = list(vars(kind).get("__annotations__", ()))
+    names = list(inspect.get_annotations(kind))
     body = ast.parse(textwrap.dedent(inspect.getsource(kind))).body[0]
     names += (t.id for line in body.body if isinstance(line, ast.Assign) for t in line.targets)
     for node in ast.walk(body):
         match node:
             case ast.Attribute(value=ast.Name(id="self"), ctx=ast.Store()):
                 names.append(node.attr)
+    names += vars(kind).get("__slots__", ())  # attrs makes one of each cached property
     return dict.fromkeys(name for name in names if not _is_method(vars(kind).get(name)))
 
 
