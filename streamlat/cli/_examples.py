@@ -88,7 +88,7 @@ def _bare(text: str) -> list[str]:
 
 
 def _unparsed(language: Language, text: str, rule: Rule, grammar: str) -> str | None:
-    words = [word for token in language.tokens(text) for word in language.split(token.text)]
+    words = words_of(language, text)
     if grammar == "compounds":
         for word in words:
             if all(reading.guessed for reading in language.readings(word)):
@@ -115,6 +115,11 @@ def _unparsed(language: Language, text: str, rule: Rule, grammar: str) -> str | 
     unread = [word for word, use in zip(words, other_uses(language, words), strict=True) if not use]
     lacking = [word for word in unread if all(r.guessed for r in language.readings(word))]
     return f"{reason}; the lexicon lacks {lacking[0]!r}" if lacking else reason
+
+
+def words_of(language: Language, text: str) -> list[str]:
+    """The words of a text as the grammars get them."""
+    return [word for token in language.tokens(text) for word in language.split(token.text)]
 
 
 def other_uses(language: Language, words: list[str]) -> list[str]:

@@ -66,11 +66,11 @@ def _word(language: Language, written: str) -> None:
 def _text(pack: Pack, text: str) -> None:
     import anyio
 
-    from ._examples import other_uses
+    from ._examples import other_uses, words_of
 
     translation, fragments = anyio.run(_translate, pack, text)
     _row("text", text)
-    words = [word for token in pack.source.tokens(text) for word in pack.source.split(token.text)]
+    words = words_of(pack.source, text)
     for word, use in zip(words, other_uses(pack.source, words), strict=True):
         found = dict.fromkeys(
             " ".join([r.category.type, *([r.meaning._head()] if r.meaning else [])])

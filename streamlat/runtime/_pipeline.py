@@ -11,7 +11,7 @@ import attrs
 from .._errors import UsageError
 from .._registry import suggest
 from ._codecs import Codecs
-from ._spec import Node, StageSpec, Wire, load_node, spec_of, specs_of
+from ._spec import Node, StageSpec, Wire, load_node, specs_of
 from ._stage import Stage
 
 FEED = "feed"
@@ -43,7 +43,7 @@ class Pipeline:
     def __init__(self, stages: Iterable[StageSpec | type[Stage] | str]) -> None:
         self.stages: tuple[StageSpec, ...] = ()
         self._nodes: dict[str, Node] = {}
-        self._add(specs_of(stages))
+        self._add(stages)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Pipeline:
@@ -75,7 +75,7 @@ class Pipeline:
 
     def _add(self, stages: Iterable[StageSpec | type[Stage] | str]) -> None:
         self._nodes = {name: attrs.evolve(node, inputs=[]) for name, node in self._nodes.items()}
-        for spec in map(spec_of, stages):
+        for spec in specs_of(stages):
             try:
                 node = load_node(spec)
             except UsageError as error:

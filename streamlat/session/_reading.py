@@ -55,31 +55,25 @@ class Reader:
             if (words := self._words[edge][value.first : value.last])
         ]
         pieces.sort(key=lambda piece: first_end(piece.words[0]))
-        return _reading(pieces, run, frontier, final)
+        if "translations" in run.outputs:
+            words = [word for piece in pieces for word in piece.words]
+        else:
+            words = _best_words(run.outputs[WORDS].edges(), frontier)
+        translation, bounds, settled = _write_out(pieces, run.layers.committed, final=final)
+        frames = [frame for _, frame in _values(run, "frames", Frame)]
+        return Reading(
+            pieces,
+            " ".join([str(word.value) for word in words if word.value]),
+            translation,
+            bounds,
+            settled,
+            tuple(dict.fromkeys(act for frame in frames for act in frame.acts)),
+            tuple(time for frame in frames for time in frame.times),
+            {name: value for frame in frames for name, value in frame.details.items()},
+        )
 
     def forget(self) -> None:
         self._words = {}
-
-
-def _reading(
-    pieces: list[Piece], run: Run, frontier: Mapping[Vertex, float], final: bool
-) -> Reading:
-    if "translations" in run.outputs:
-        words = [word for piece in pieces for word in piece.words]
-    else:
-        words = _best_words(run.outputs[WORDS].edges(), frontier)
-    translation, bounds, settled = _write_out(pieces, run.layers.committed, final=final)
-    frames = [frame for _, frame in _values(run, "frames", Frame)]
-    return Reading(
-        pieces,
-        " ".join([str(word.value) for word in words if word.value]),
-        translation,
-        bounds,
-        settled,
-        tuple(dict.fromkeys(act for frame in frames for act in frame.acts)),
-        tuple(time for frame in frames for time in frame.times),
-        {name: value for frame in frames for name, value in frame.details.items()},
-    )
 
 
 def fragments(pieces: Iterable[Piece]) -> tuple[Fragment, ...]:

@@ -15,7 +15,9 @@ from streamlat.cli import main
 from streamlat.feed._inputs import read_inputs
 
 ROOT = Path(__file__).parents[2]
-TRIALS = runpy.run_path(str(ROOT / "benchmarks/_limit_trials.py"))["TRIALS"]
+with pytest.MonkeyPatch.context() as patch:
+    patch.syspath_prepend(ROOT / "benchmarks")
+    TRIALS = runpy.run_path(str(ROOT / "benchmarks/_limit_trials.py"))["TRIALS"]
 
 
 @pytest.fixture
