@@ -90,7 +90,7 @@ class Workers:
                         pools.close()
                         pool = self._open(pools)
                     for index, (other, lost, outcome) in enumerate(list(waiting)):
-                        if pool.is_broken_by(outcome):
+                        if _pools.is_lost(outcome):
                             waiting[index] = other, lost, self._submit(pool, lost)
                 yield tag, _checked(_outcome(future))
 
@@ -132,7 +132,8 @@ def _portable(options: dict[str, Any], interpreter: Interpreter) -> Recipe:
 
 
 def _outcome(future: Future[Result | StreamlatError]) -> Result | StreamlatError:
-    error = future.exception()
+    ended = future.done() and not future.cancelled()
+    error = future.exception() if ended else BrokenExecutor("a process ended abruptly")
     if error is None:
         return future.result()
     if isinstance(error, StreamlatError):

@@ -21,6 +21,8 @@ class Pool(NamedTuple):
     size: int
     """For how many workers to plan."""
     connected: Callable[[], bool] = lambda: True
+    bereft: Callable[[], bool] = lambda: False
+    """Whether a worker has died that the pool cannot do without."""
 
     def is_broken_by(self, future: Future[Any]) -> bool:
         """Wait for a job. Was it lost with a worker that took the whole pool with it?"""
@@ -28,7 +30,15 @@ class Pool(NamedTuple):
         while not wait([future], timeout=0.5).done:
             if not self.connected():
                 raise CancelledError
+            # Python's pool can miss a death, or a job, that comes while it starts a worker.
+            if self.bereft():
+                return True
         return isinstance(future.exception(), BrokenExecutor)
+
+
+def is_lost(future: Future[Any]) -> bool:
+    """Whether a job of a pool that is now closed was left without an outcome."""
+    return not future.done() or future.cancelled() or isinstance(future.exception(), BrokenExecutor)
 
 
 def cores() -> int:
@@ -38,17 +48,23 @@ def cores() -> int:
 @contextlib.contextmanager
 def processes(count: int) -> Iterator[Pool]:
     """Fresh processes. If one dies, the pool is broken."""
-    import multiprocessing
+    import multiprocessing.connection
     from concurrent.futures import ProcessPoolExecutor
 
     pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _prepare)
+
+    def bereft() -> bool:
+        sentinels = [process.sentinel for process in list(pool._processes.values())]
+        return bool(pool._broken or multiprocessing.connection.wait(sentinels, 0))
+
+    sound = False
     try:
-        yield Pool(pool, count)
-    except BaseException:  # nobody wants what the workers have in hand, and it may take minutes
-        for process in list(pool._processes.values()):  # `kill_workers`, before Python 3.14
-            process.kill()
-        raise
+        yield Pool(pool, count, bereft=bereft)
+        sound = not bereft()
     finally:
+        if not sound:  # nobody wants what the workers have in hand, and it may never end
+            for process in list(pool._processes.values()):  # `kill_workers`, before Python 3.14
+                process.kill()
         pool.shutdown(cancel_futures=True)
 
 

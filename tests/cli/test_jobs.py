@@ -6,11 +6,12 @@ import os
 import signal
 import subprocess
 import sys
+from concurrent.futures import Future
 from pathlib import Path
 
 import pytest
 
-from streamlat.cli import main
+from streamlat.cli import _pools, main
 
 DAYS = ["Montag", "Dienstag", "Mittwoch", "Donnerstag", "Freitag"]
 FATAL = """
@@ -56,6 +57,15 @@ def test_a_worker_that_dies_costs_only_the_utterance_that_always_kills_it(tmp_pa
     assert [result["id"] for result in got] == ["0", "1", "2", "4"]
     assert done.returncode == 1
     assert "in.jsonl:4: its worker died" in done.stderr
+
+
+def test_a_job_that_a_broken_pool_never_ends_is_not_waited_for():
+    forgotten = Future()
+    with _pools.processes(1) as pool:
+        assert not pool.bereft()
+        assert pool.is_broken_by(pool.executor.submit(os._exit, 1))
+        assert pool.is_broken_by(forgotten)
+    assert _pools.is_lost(forgotten)
 
 
 def test_the_turns_of_a_dialogue_cannot_be_spread():
